@@ -1,0 +1,49 @@
+"""What a run has spent, and whether it must stop."""
+
+import math
+import time
+from collections.abc import Callable
+
+
+class Stopped(Exception):
+    """The run ends without an answer. The message says why."""
+
+
+class Budget:
+    def __init__(self, seconds: float | None = None) -> None:
+        self.started = time.monotonic()
+        self.deadline = math.inf if seconds is None else self.started + seconds
+        self.reason = "the time limit was reached"
+        self.nodes = self.pivots = 0
+        self.closed_share = 0.0  # an estimate, of the search that is under way
+        self.report: Callable[[Budget], None] | None = None
+        self.is_checking = False
+        self._next_look = -math.inf
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.started
+
+    def interrupt(self, reason: str) -> None:
+        """Safe to call from a signal handler."""
+        self.reason, self.deadline, self._next_look = reason, -math.inf, -math.inf
+
+    def begin_checking(self) -> None:
+        """The search is over, and no limit applies to the checker."""
+        self.is_checking = True
+        if self.report:
+            self.report(self)
+
+    def check(self) -> None:
+        now = time.monotonic()
+        if now >= self._next_look:
+            if now >= self.deadline:
+                raise Stopped(self.reason)
+            self._next_look = min(now + 0.2, self.deadline)
+            if self.report:
+                self.report(self)
+
+    def pivot(self) -> None:
+        self.pivots += 1
+        if time.monotonic() >= self._next_look:
+            self.check()

@@ -1,0 +1,121 @@
+"""Exact numbers to and from text. Whole numbers are `int`, the rest `Fraction`."""
+
+import math
+import numbers
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from exactlex.errors import InputError
+
+Exact = int | Fraction
+
+MAX_DIGITS = 50_000
+MAX_EXPONENT = 10_000
+
+_DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eEdD]([+-]?\d+))?", re.ASCII)
+
+
+def simplify(value: Exact) -> Exact:
+    return value.numerator if value.denominator == 1 else value
+
+
+def ratio(numerator: Exact, denominator: Exact) -> Exact:
+    return numerator // denominator if numerator % denominator == 0 else Fraction(numerator, denominator)
+
+
+def integer(digits: str) -> int:
+    # Decimal has no limit on digits; int has, and lifting that would affect the whole process.
+    return int(digits) if len(digits) < 600 else int(Decimal(digits))
+
+
+def text(value: Exact) -> str:
+    """`-7/3`, at any length."""
+    try:
+        return str(value)
+    except ValueError:
+        whole = str(Decimal(value.numerator))
+        return whole if value.denominator == 1 else f"{whole}/{Decimal(value.denominator)}"
+
+
+def untext(written: str) -> Exact:
+    """The inverse of `text`, for text that exactlex wrote itself."""
+    top, _, bottom = written.partition("/")
+    return Fraction(integer(top), integer(bottom)) if bottom else integer(top)
+
+
+def decimal_text(value: Exact) -> str:
+    """A finite decimal if the value has one, else a fraction."""
+    places = value.denominator.bit_length()
+    if value.denominator == 1 or 10**places % value.denominator:
+        return text(value)
+    digits = text(abs(value.numerator) * 10**places // value.denominator).rjust(places + 1, "0")
+    return f"{'-' if value < 0 else ''}{digits[:-places]}.{digits[-places:].rstrip('0')}"
+
+
+def rough(value: Exact) -> float:
+    """A float for ranking choices and for display; never infinite."""
+    try:
+        return float(value)
+    except OverflowError:
+        return 1e308 if value > 0 else -1e308
+
+
+def excerpt(written: str) -> str:
+    """Someone's text, quoted so that it is short and safe to print."""
+    return repr(written if len(written) <= 60 else written[:57] + "...")
+
+
+def parse(written: str) -> Exact:
+    """Read an integer, a decimal with an optional exponent, or a quotient of two."""
+    if len(written) < 19 and written.isascii() and written.isdigit():
+        return int(written)
+    top, slash, bottom = written.partition("/")
+    if not slash:
+        return _parse_decimal(top, written)
+    divisor = _parse_decimal(bottom, written)
+    if divisor == 0:
+        raise InputError(f"{excerpt(written)} divides by zero")
+    return ratio(_parse_decimal(top, written), divisor)
+
+
+def _parse_decimal(part: str, written: str) -> Exact:
+    match = _DECIMAL.fullmatch(part)
+    if not match:
+        raise InputError(f"{excerpt(written)} is not a number")
+    sign, whole, places, exponent = match.groups("")
+    if len(whole) + len(places) > MAX_DIGITS:
+        raise InputError(f"{excerpt(written)} has more than {MAX_DIGITS:,} digits")
+    if len(exponent) > 20 or abs(int(exponent or 0)) > MAX_EXPONENT:
+        raise InputError(f"the exponent of {excerpt(written)} is beyond ±{MAX_EXPONENT:,}")
+    mantissa, shift = integer(sign + whole + places), int(exponent or 0) - len(places)
+    return ratio(mantissa * 10 ** max(shift, 0), 10 ** max(-shift, 0))
+
+
+def nearest_double(value: Exact) -> Exact:
+    try:
+        return simplify(Fraction(float(value)))
+    except OverflowError:
+        raise InputError(f"{excerpt(text(value))} is too large for a double") from None
+
+
+def exact(value: Any) -> Exact:
+    """Any number that the API takes. A float means the decimal that Python prints for it."""
+    if type(value) is int:
+        return value
+    if isinstance(value, Fraction):
+        return simplify(value)
+    if isinstance(value, str):
+        return parse(value.strip())
+    if not isinstance(value, bool):
+        if hasattr(value, "numerator") and hasattr(value, "denominator"):
+            return ratio(int(value.numerator), int(value.denominator))
+        if isinstance(value, numbers.Real | Decimal):
+            return parse(str(value))
+    raise InputError(f"{excerpt(str(value))} is not a number")
+
+
+def common_denominator(values: Iterable[Exact | None]) -> int:
+    return math.lcm(*(value.denominator for value in values if value is not None))

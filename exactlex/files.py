@@ -1,0 +1,59 @@
+"""Writing a file so that a failed run leaves neither half of it nor harms an older one."""
+
+import gzip
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, cast
+
+from exactlex.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+
+def require_writable(path: PathLike) -> None:
+    """Fail before the work is done, not after."""
+    target = Path(path)
+    if target.exists() and not target.is_file():
+        raise InputError(f"{path}: cannot write: it is not a regular file")
+    if not target.parent.is_dir():
+        raise InputError(f"{path}: cannot write: there is no folder {target.parent}")
+    if not os.access(target.parent, os.W_OK):
+        raise InputError(f"{path}: cannot write: permission denied")
+
+
+def require_distinct(source: PathLike, target: PathLike) -> None:
+    if Path(source).resolve() == Path(target).resolve():
+        raise InputError(f"{target}: cannot write: the same run also uses this file")
+
+
+@contextmanager
+def staged(path: PathLike) -> Iterator[Path]:
+    """A name to write under; the file takes the place of `path` only if the block succeeds."""
+    require_writable(path)
+    target = Path(path).resolve()
+    draft = target.with_name(f".{os.getpid()}.{target.name[-100:]}")
+    try:
+        yield draft
+        os.replace(draft, target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write: {error.strerror or error}") from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def create(path: Path) -> Iterator[IO[bytes]]:
+    """Open for writing, through gzip if the name ends in .gz. The same content gives the same bytes."""
+    with open(path, "wb") as file:
+        if path.suffix.lower() == ".gz":
+            with gzip.GzipFile("", "wb", 3, file, mtime=0) as zipped:
+                yield cast(IO[bytes], zipped)
+        else:
+            yield file
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with staged(path) as draft, create(draft) as file:
+        file.write(text.encode(errors="backslashreplace"))

@@ -1,0 +1,81 @@
+"""Model files: one module a format, from text to `Model` and back."""
+
+import importlib
+import re
+from pathlib import Path
+
+from exactlex.errors import InputError
+from exactlex.files import PathLike, write_text
+from exactlex.formats.source import Source
+from exactlex.model import Model
+
+# Each format's reader and writer modules.
+FORMATS = {
+    "lp": ("lp_reader", "lp_writer"),
+    "mps": ("mps_reader", "mps_writer"),
+    "fixed-mps": ("mps_reader", "mps_writer"),
+    "json": ("json_model", "json_model"),
+    "ine": ("cdd", "cdd"),
+    "latte": ("latte", "latte"),
+}
+_EXTENSIONS = {".lp": "lp", ".mps": "mps", ".json": "json", ".ine": "ine", ".latte": "latte", ".equ": "latte"}
+_SIGNATURES = {
+    "json": r"\A\s*\{",
+    "mps": r"(?im)^[ \t]*ROWS[ \t]*$",
+    "ine": r"(?im)^[ \t]*begin[ \t]*$",
+    "latte": r"\A\s*\d+[ \t]+\d+[ \t]*\n",
+    "lp": r"(?im)^[ \t]*(min|max|subject|such|s\.?t)",
+}
+
+
+def _uncompressed(path: PathLike) -> Path:
+    return Path(path).with_suffix("") if Path(path).suffix.lower() == ".gz" else Path(path)
+
+
+def stem(path: PathLike) -> str:
+    return _uncompressed(path).stem
+
+
+def extension(path: PathLike) -> str:
+    return _uncompressed(path).suffix.lower()
+
+
+def _known(format: str | None, path: PathLike, trouble: str) -> str:
+    if format is None or format.lower() not in FORMATS:
+        cause = trouble if format is None else f"unknown format {format!r}"
+        raise InputError(f"{path}: {cause}; the formats are {', '.join(FORMATS)}")
+    return format.lower()
+
+
+def read(path: PathLike, *, format: str | None = None, as_doubles: bool = False) -> Model:
+    """Read a model file. Its format comes from `format`, else its extension, else its content.
+
+    With `as_doubles`, each number becomes the double that a floating-point solver would see.
+
+    >>> read("certificates/omega.lp").integer_names
+    ['x1', 'x2']
+    """
+    source = Source.open(path, as_doubles)
+    by_content = (name for name, pattern in _SIGNATURES.items() if re.search(pattern, source.text))
+    found = format or _EXTENSIONS.get(extension(path)) or next(by_content, None)
+    source.format = _known(found, path, "this does not look like a model")
+    source.name = stem(path)
+    model: Model = importlib.import_module(f"{__name__}.{FORMATS[source.format][0]}").read(source)
+    source.report_warnings(item.name for item in (*model.variables, *model.rows))
+    return model
+
+
+def write(model: Model, path: PathLike, *, format: str | None = None) -> None:
+    """Write a model without changing a number, or raise InputError to say why the format cannot hold it.
+
+    >>> write(read("certificates/omega.lp"), folder / "omega.mps.gz")
+    >>> len(read(folder / "omega.mps.gz").rows)
+    4
+    """
+    found = _known(format or _EXTENSIONS.get(extension(path)), path, "the name does not tell the format")
+    module = importlib.import_module(f"{__name__}.{FORMATS[found][1]}")
+    try:
+        text = module.write_fixed(model) if found == "fixed-mps" else module.write(model)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    write_text(path, text)

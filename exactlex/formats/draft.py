@@ -1,0 +1,46 @@
+"""What the LP and MPS readers fill in before it becomes a `Model`."""
+
+from dataclasses import dataclass, field
+
+from exactlex.exact import Exact, excerpt
+from exactlex.formats.source import Source
+from exactlex.model import Model, Objective, Row, Variable
+from exactlex.quadratic import Quadratic, convexity_fault
+
+
+@dataclass(slots=True)
+class Column:
+    lower: Exact | None = 0
+    upper: Exact | None = None
+    integer: bool = False
+    lower_given: bool = False
+    upper_given: bool = False
+
+    def set_side(self, value: Exact | None, is_upper: bool) -> None:
+        if is_upper:
+            self.upper, self.upper_given = value, True
+        else:
+            self.lower, self.lower_given = value, True
+
+
+@dataclass(slots=True)
+class Expression:
+    terms: dict[str, Exact] = field(default_factory=dict)
+    products: Quadratic = field(default_factory=dict)
+    constant: Exact = 0
+    line: int = 0
+
+
+def finish(
+    source: Source, columns: dict[str, Column], rows: list[tuple[Row, int]], goal: Expression, maximize: bool
+) -> Model:
+    """Each row comes with the number of its line."""
+    for row, source.line in rows:
+        if row.quadratic and (fault := convexity_fault(row)):
+            source.fail(f"row {excerpt(row.name)} {fault}")
+    if any(goal.products.values()):
+        source.line = goal.line
+        source.fail("a quadratic objective is not supported")
+    variables = [Variable(name, c.lower, c.upper, integer=c.integer) for name, c in columns.items()]
+    objective = Objective(goal.terms, goal.constant, maximize=maximize)
+    return Model(variables, [row for row, _ in rows], objective, name=source.name)

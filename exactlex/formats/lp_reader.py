@@ -1,0 +1,253 @@
+"""Reads CPLEX LP files. docs/formats.md lists the conventions."""
+
+import math
+
+from exactlex.exact import Exact, excerpt, ratio
+from exactlex.formats.draft import Column, Expression, finish
+from exactlex.formats.lp_tokens import FIRST_WORDS, Tokens
+from exactlex.formats.names import unique
+from exactlex.formats.source import Source
+from exactlex.model import Model, Row
+
+Limit = Exact | float
+_DIRECTION = {"<": 1, "<=": 1, "=<": 1, "=": 0, "==": 0, ">": -1, ">=": -1, "=>": -1}
+_INFINITE = ("inf", "infinity")
+
+
+def read(source: Source) -> Model:
+    return _Reader(source).read()
+
+
+class _Reader:
+    def __init__(self, source: Source) -> None:
+        self.source, self.tokens = source, Tokens(source)
+        self.columns: dict[str, Column] = {}
+        self.rows: list[tuple[str | None, Expression, Exact | None, Exact | None]] = []
+        self.binaries: list[Column] = []
+
+    def read(self) -> Model:
+        tokens, goal, sense = self.tokens, Expression(), self.section()
+        if tokens.now.kind == "label" and tokens.now.text.lower() in ("min", "max"):
+            self.source.line = tokens.now.line
+            self.source.fail("this is lp_solve's LP format; exactlex reads CPLEX LP and MPS")
+        if sense in ("min", "max"):
+            tokens.take_section()
+            if tokens.now.text.lower() == "multi" and tokens.after.text == "-":
+                self.source.fail("multiple objectives are not supported")
+            if tokens.now.kind == "label":
+                tokens.take()
+            goal = Expression() if self.section() else self.expression()
+        elif sense != "rows":
+            tokens.unexpected("Minimize, Maximize or Subject To")
+        self.sections()
+        self.settle_bounds()
+        return finish(self.source, self.columns, self.named_rows(), goal, sense == "max")
+
+    def section(self) -> str | None:
+        return self.tokens.section(self.columns)
+
+    def sections(self) -> None:
+        tokens = self.tokens
+        readers = {"rows": self.row, "bounds": self.bound, "general": self.general, "binary": self.binary}
+        while (section := self.section()) != "end":
+            if section is None:
+                tokens.unexpected("a sign, or a section such as Subject To")
+            tokens.take_section()
+            if section in ("min", "max"):
+                self.source.fail("multiple objectives are not supported")
+            while not self.section():
+                if section not in readers:
+                    self.source.fail(f"{section} are not supported")
+                readers[section]()
+        if not tokens.take():
+            self.source.warn("end", "there is no End line; is the file complete?")
+        tokens.expect("eof", "nothing after End")
+
+    def variable(self) -> str:
+        name = self.tokens.expect("name", "a variable")
+        if name not in self.columns:
+            self.columns[name] = Column()
+        return name
+
+    def signs(self) -> int:
+        sign = 1
+        while self.tokens.now.kind == "sign":
+            sign *= -1 if self.tokens.take() == "-" else 1
+        return sign
+
+    def number(self) -> Exact:
+        return self.source.number("".join(self.tokens.take().split()))
+
+    def expression(self, first: Exact | None = None) -> Expression:
+        """Terms and constants. `first` is a number that was already read."""
+        tokens, result = self.tokens, Expression(line=self.tokens.now.line)
+        while True:
+            value, numbered = (self.signs(), False) if first is None else (first, True)
+            first = None
+            if not numbered and tokens.now.kind == "number":
+                value, numbered = value * self.number(), True
+            if numbered and tokens.now.text == "*":
+                tokens.take()
+                numbered = False
+            if tokens.now.text == "[":
+                self.products(result, value)
+            elif numbered and not self.variable_follows():
+                result.constant += value
+            else:
+                name = self.variable()
+                result.terms[name] = result.terms[name] + value if name in result.terms else value
+                if tokens.now.text in ("*", "^"):
+                    self.source.fail("a quadratic term must stand between [ and ]")
+            if tokens.now.kind != "sign":
+                return result
+
+    def variable_follows(self) -> bool:
+        """After a number: a variable, or the keyword that follows a constant?"""
+        now = self.tokens.now
+        if now.kind != "name" or now.text.lower() not in FIRST_WORDS:
+            return now.kind == "name"
+        if now.line == self.source.line:
+            return self.tokens.after.line != now.line or self.tokens.after.text.lower() not in ("to", "that")
+        return not self.section()
+
+    def products(self, result: Expression, factor: Exact) -> None:
+        tokens, found = self.tokens, list[tuple[str, str, Exact]]()
+        tokens.take()
+        while tokens.now.text != "]":
+            if found and tokens.now.kind != "sign":
+                tokens.unexpected("a sign or ]")
+            value = self.signs() * (self.number() if tokens.now.kind == "number" else 1)
+            first = self.variable()
+            if (tokens.now.text, tokens.after.text) == ("^", "2"):
+                found.append((first, first, value))
+                tokens.take()
+                tokens.take()
+            elif tokens.now.text == "*":
+                tokens.take()
+                found.append((first, self.variable(), value))
+            else:
+                tokens.unexpected("^2 or * in a quadratic term")
+        tokens.take()
+        if (tokens.now.text, tokens.after.text) == ("/", "2"):
+            factor = ratio(factor, 2)
+            tokens.take()
+            tokens.take()
+        for first, second, value in found:
+            result.products[first, second] = result.products.get((first, second), 0) + factor * value
+
+    def at_limit(self) -> bool:
+        return self.tokens.now.kind == "number" or self.tokens.now.text.lower() in _INFINITE
+
+    def limit(self) -> Limit:
+        sign = self.signs()
+        if not self.at_limit():
+            self.tokens.unexpected("a number")
+        return sign * self.source.limit("".join(self.tokens.take().split()))
+
+    def comparison(self) -> int:
+        return _DIRECTION[self.tokens.expect("sense", "<=, >= or =")]
+
+    def sides(self, limits: list[tuple[int, Limit]]) -> dict[bool, Exact | None]:
+        """From (direction, limit) pairs, the upper side under True and the lower under False."""
+        if len(limits) == 2 and limits[0][0] * limits[1][0] != -1:
+            self.source.fail("the two comparisons of a range must both be <= or both be >=")
+        return {
+            is_upper: self.source.side(value, is_upper)
+            for direction, value in limits
+            for is_upper in ((False, True) if direction == 0 else (direction > 0,))
+        }
+
+    def row(self) -> None:
+        tokens, limits = self.tokens, list[tuple[int, Limit]]()
+        name = tokens.take() if tokens.now.kind == "label" else None
+        if tokens.now.kind == "sense":
+            left = Expression(line=tokens.now.line)
+        else:
+            sign = self.signs()
+            if self.at_limit() and tokens.after.kind == "sense" and tokens.now.text not in self.columns:
+                value = sign * self.limit()
+                direction = self.comparison()
+                sign = self.signs()
+                if self.at_limit() and not isinstance(value, float) and self.ends_here():
+                    self.add_row(name, Expression(constant=value), [(direction, sign * self.limit())])
+                    return
+                limits.append((-direction, value))
+            left = self.expression(sign * self.number()) if tokens.now.kind == "number" else self.signed(sign)
+        if not limits or tokens.now.kind == "sense":
+            limits.append((self.comparison(), self.right_side()))
+        self.add_row(name, left, limits)
+
+    def ends_here(self) -> bool:
+        """Whether the current number is the last word of its row."""
+        after = self.tokens.after
+        return after.line != self.tokens.now.line or after.kind in ("label", "eof")
+
+    def signed(self, sign: int) -> Expression:
+        if self.tokens.now.kind != "name" and self.tokens.now.text != "[":
+            self.tokens.unexpected("a term")
+        self.source.line = self.tokens.now.line
+        return self.expression(sign)
+
+    def right_side(self) -> Limit:
+        wanted = "a number on the right-hand side (variables belong on the left)"
+        if self.tokens.now.kind == "name" and not self.at_limit():
+            self.tokens.unexpected(wanted)
+        value, now = self.limit(), self.tokens.now
+        # `x <= 2 y` must not pass for two rows.
+        if now.kind == "arrow" or (now.line == self.source.line and now.kind != "label" and not self.section()):
+            self.tokens.unexpected("the row to end after " + wanted)
+        return value
+
+    def add_row(self, name: str | None, left: Expression, limits: list[tuple[int, Limit]]) -> None:
+        sides = self.sides(limits)
+        lower, upper = (None if (side := sides.get(up)) is None else side - left.constant for up in (False, True))
+        if left.constant and left.terms:
+            self.source.warn("constant", "a constant beside a row's terms is kept; some solvers drop it")
+        self.rows.append((name, left, lower, upper))
+
+    def bound(self) -> None:
+        tokens, limits = self.tokens, list[tuple[int, Limit]]()
+        if tokens.now.kind != "name" or (self.at_limit() and tokens.now.text not in self.columns):
+            value = self.limit()
+            limits.append((-self.comparison(), value))
+        column = self.columns[self.variable()]
+        if not limits and tokens.now.text.lower() == "free":
+            tokens.take()
+            limits = [(-1, -math.inf), (1, math.inf)]
+        elif not limits or tokens.now.kind == "sense":
+            limits.append((self.comparison(), self.limit()))
+        for is_upper, side in self.sides(limits).items():
+            given, old = (column.upper_given, column.upper) if is_upper else (column.lower_given, column.lower)
+            if given and old not in (None, side):
+                self.source.warn("bound", "this bound replaces an earlier one")
+            column.set_side(side, is_upper)
+
+    def general(self) -> None:
+        self.columns[self.variable()].integer = True
+
+    def binary(self) -> None:
+        self.binaries.append(self.columns[self.variable()])
+
+    def settle_bounds(self) -> None:
+        self.source.line = 0
+        for column in self.binaries:
+            column.integer = True
+            column.lower = max(column.lower or 0, 0)
+            column.upper = 1 if column.upper is None else min(column.upper, 1)
+        for name, column in self.columns.items():
+            if not column.lower_given and (column.upper or 0) < 0:
+                self.source.warn("negative", f"{excerpt(name)} has a negative upper bound, and still a lower bound of 0")
+
+    def named_rows(self) -> list[tuple[Row, int]]:
+        given = {name for name, *_ in self.rows if name}
+        taken: set[str] = set()
+        rows = []
+        for number, (name, left, lower, upper) in enumerate(self.rows, 1):
+            if name in taken:
+                self.source.line = left.line
+                self.source.warn("repeat", f"a second row named {excerpt(name or '')} is given a suffix")
+            if name is None or name in taken:
+                name = unique(f"{name}_{number}" if name else f"c{number}", given)
+            taken.add(name)
+            rows.append((Row(name, left.terms, lower, upper, quadratic=left.products), left.line))
+        return rows

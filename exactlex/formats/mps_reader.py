@@ -1,0 +1,240 @@
+"""Reads free and fixed MPS files. docs/formats.md lists the conventions."""
+
+from collections.abc import Iterator
+
+from exactlex.errors import InputError
+from exactlex.exact import Exact, excerpt
+from exactlex.formats.draft import Column, Expression, finish
+from exactlex.formats.source import Source
+from exactlex.model import Model, Row
+
+FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))  # of the fixed format
+_REFUSED = {
+    "SOS": "SOS sets", "SETS": "SOS sets", "INDICATORS": "indicator constraints", "CSECTION": "cones",
+    "GENCONS": "general constraints", "PWLOBJ": "piecewise-linear objectives", "USERCUTS": "user cuts",
+    "QUADOBJ": "quadratic objectives", "QMATRIX": "quadratic objectives", "QSECTION": "QSECTION terms",
+}  # fmt: skip
+_WITH_ARGUMENT = {"NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "QCMATRIX", "QSECTION", "CSECTION"}
+_SECTIONS = {"ROWS", "LAZYCONS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA", *_WITH_ARGUMENT, *_REFUSED}
+_VALUED_BOUNDS = ("UP", "LO", "FX", "LI", "UI")
+
+
+def read(source: Source) -> Model:
+    """Free MPS reads every fixed file too, but for those with spaces in their names."""
+    try:
+        return _Reader(source, fixed=source.format == "fixed-mps").read()
+    except InputError as free_error:
+        reached, source.warnings = source.line, {}
+        try:
+            return _Reader(source, fixed=True).read()
+        except InputError as fixed_error:
+            raise (fixed_error if source.line > reached else free_error) from None
+
+
+class _Reader:
+    def __init__(self, source: Source, fixed: bool) -> None:
+        self.source, self.fixed = source, fixed
+        self.columns: dict[str, Column] = {}
+        self.rows: dict[str, Expression] = {}
+        self.kinds: dict[str, str] = {}
+        self.values: dict[str, dict[str, Exact | float]] = {"RHS": {}, "RANGES": {}}
+        self.set_names: dict[str, str] = {}
+        self.marked: list[str] = []
+        self.section = self.argument = self.objective = ""
+        self.maximize = self.in_marker = False
+
+    def read(self) -> Model:
+        source = self.source
+        readers = {
+            "OBJSENSE": self.sense, "OBJSENS": self.sense, "OBJNAME": self.objective_name, "ROWS": self.row,
+            "LAZYCONS": self.row, "COLUMNS": self.column, "RHS": self.side, "RANGES": self.side,
+            "BOUNDS": self.bound, "QCMATRIX": self.product,
+        }  # fmt: skip
+        for source.line, line in enumerate(source.text.rstrip().split("\n"), 1):
+            words = line.split()
+            if line.upper().startswith("*SENSE:MAX"):
+                self.maximize = True
+                source.warn("sense", "PuLP's *SENSE comment is honoured; other solvers ignore it and minimise")
+            if not words or words[0].startswith(("*", "$")) and words[0] not in self.columns and self.remark(line):
+                continue
+            if self.section == "ENDATA":
+                source.fail("text follows ENDATA")
+            if self.is_header(line, words):
+                self.section, self.argument = words[0].upper(), " ".join(words[1:])
+                if self.section.startswith("OBJ") and self.argument:
+                    readers[self.section](words[1:])
+            elif self.section in readers:
+                readers[self.section](self.fields(line) if self.fixed and self.section[0] != "O" else words)
+            elif self.section in _REFUSED:
+                source.fail(f"{_REFUSED[self.section]} are not supported")
+            else:
+                source.fail(f"expected a section such as ROWS, found {excerpt(words[0])}")
+        if self.section != "ENDATA":
+            source.fail("the file ends before ENDATA")
+        return self.model()
+
+    def remark(self, line: str) -> bool:
+        """A leading * is a comment. So is an indented * or $, unless the line could start a column."""
+        words = line.split()
+        return line[0] == "*" or not (self.section == "COLUMNS" and len(words) > 2 and words[1] in self.rows)
+
+    def is_header(self, line: str, words: list[str]) -> bool:
+        keyword = words[0].upper()
+        if keyword not in _SECTIONS:
+            return False
+        if len(words) == 1 or words[1][0] in "*$":
+            return not (self.section == "OBJNAME" and not self.objective)
+        early = self.section in ("", "NAME")
+        return keyword in _WITH_ARGUMENT and (early or (not line[0].isspace() and not self.is_entry(words)))
+
+    def is_entry(self, words: list[str]) -> bool:
+        return len(words) in (3, 5) and words[1] in self.rows
+
+    def fields(self, line: str) -> list[str]:
+        ends = [0, *(end for _, end in FIELDS)]
+        if line[61:72].strip() or any(line[end:start].strip() for end, (start, _) in zip(ends, FIELDS)):
+            self.source.fail("the line does not keep to the columns of fixed MPS")
+        return [field for start, end in FIELDS if (field := line[start:end].strip())]
+
+    def uncommented(self, words: list[str], start: int) -> list[str]:
+        for k in range(start, len(words)):
+            if words[k][0] in "*$" and words[k] not in self.rows and words[k] not in self.columns:
+                return words[:k]
+        return words
+
+    def sense(self, words: list[str]) -> None:
+        if words[0].upper() not in ("MIN", "MINIMIZE", "MINIMISE", "MAX", "MAXIMIZE", "MAXIMISE"):
+            self.source.fail(f"expected MIN or MAX, found {excerpt(words[0])}")
+        self.maximize = words[0].upper().startswith("MAX")
+
+    def objective_name(self, words: list[str]) -> None:
+        self.objective = " ".join(words)
+
+    def row(self, words: list[str]) -> None:
+        words = self.uncommented(words, 2)
+        if len(words) != 2 or words[0].upper() not in ("N", "L", "G", "E"):
+            self.source.fail("expected a row's type (N, L, G or E) and its name")
+        kind, name = words[0].upper(), words[1]
+        if name in self.rows:
+            self.source.fail(f"two rows are named {excerpt(name)}")
+        self.rows[name], self.kinds[name] = Expression(line=self.source.line), kind
+        if kind == "N" and not self.objective:
+            self.objective = name
+
+    def entries(self, words: list[str]) -> Iterator[tuple[str, str]]:
+        if not words or len(words) % 2:
+            self.source.fail("expected pairs of a row's name and a number")
+        for name, value in zip(words[::2], words[1::2]):
+            if name not in self.rows:
+                self.source.fail(f"row {excerpt(name)} is not in the ROWS section")
+            yield name, value
+
+    def column(self, words: list[str]) -> None:
+        name = words[0]
+        if len(words) > 2 and words[1] not in self.rows and "MARKER" in " ".join(words[1:3]).upper():
+            marks = {word.strip("'\"").upper() for word in words}
+            if not marks & {"INTORG", "INTEND"}:
+                self.source.fail("SOS sets are not supported" if "SOSORG" in marks else "unknown marker")
+            self.in_marker = "INTORG" in marks
+            return
+        if name not in self.columns:
+            self.columns[name] = Column(integer=self.in_marker)
+            if self.in_marker:
+                self.marked.append(name)
+        elif self.columns[name].integer != self.in_marker:
+            self.source.fail(f"{excerpt(name)} stands both inside and outside the integer markers")
+        for row, value in self.entries(self.uncommented(words, 3)[1:]):
+            if name in self.rows[row].terms:
+                self.source.fail(f"{excerpt(name)} has two entries in row {excerpt(row)}")
+            self.rows[row].terms[name] = self.source.number(value)
+
+    def in_first_set(self, name: str) -> bool:
+        first = self.set_names.setdefault(self.section, name)
+        if name != first:
+            self.source.warn(self.section, f"{self.section} set {excerpt(name)} is ignored: the first one counts")
+        return name == first
+
+    def side(self, words: list[str]) -> None:
+        words = self.uncommented(words, 2)
+        if len(words) % 2 and not self.in_first_set(words[0]):
+            return
+        for row, value in self.entries(words[len(words) % 2 :]):
+            if row in self.values[self.section]:
+                self.source.fail(f"row {excerpt(row)} has two {self.section} entries")
+            if self.kinds[row] == "N" and self.section == "RANGES":
+                self.source.fail(f"row {excerpt(row)} is of type N, and cannot have a range")
+            number = self.source.number if row == self.objective else self.source.limit
+            self.values[self.section][row], self.rows[row].line = number(value), self.source.line
+
+    def bound(self, words: list[str]) -> None:
+        kind, *rest = self.uncommented(words, 3)
+        kind = kind.upper()
+        if kind in ("SC", "SI"):
+            self.source.fail("semi-continuous and semi-integer variables are not supported")
+        if kind not in (*_VALUED_BOUNDS, "FR", "MI", "PL", "BV"):
+            self.source.fail(f"unknown bound type {excerpt(kind)}")
+        value: Exact | float = 0
+        if rest and (kind in _VALUED_BOUNDS or len(rest) == 3 or rest[-1] not in self.columns and rest[0] in self.columns):
+            value = self.source.limit(rest.pop())
+        if len(rest) not in (1, 2):
+            self.source.fail("expected a bound's type, its set, a variable and a value")
+        if rest[-1] not in self.columns:
+            if len(rest) == 1:
+                self.source.fail(f"{excerpt(rest[0])} is not in the COLUMNS section")
+            self.source.warn("column", f"{excerpt(rest[-1])} has a bound, but is not in the COLUMNS section")
+            self.columns[rest[-1]] = Column()
+        if len(rest) == 1 or self.in_first_set(rest[0]):
+            self.apply_bound(kind, rest[-1], value)
+
+    def apply_bound(self, kind: str, name: str, value: Exact | float) -> None:
+        column = self.columns[name]
+        column.integer |= kind in ("LI", "UI", "BV")
+        if kind in ("LO", "LI", "FX"):
+            column.set_side(self.source.side(value, False), False)
+        if kind in ("UP", "UI", "FX"):
+            column.set_side(self.source.side(value, True), True)
+        if kind in ("FR", "MI", "BV"):
+            column.set_side(0 if kind == "BV" else None, False)
+        if kind in ("FR", "PL", "BV"):
+            column.set_side(1 if kind == "BV" else None, True)
+
+    def product(self, words: list[str]) -> None:
+        words = self.uncommented(words, 3)
+        if self.argument not in self.rows:
+            self.source.fail(f"row {excerpt(self.argument)} is not in the ROWS section")
+        if len(words) != 3 or words[0] not in self.columns or words[1] not in self.columns:
+            self.source.fail("expected two variables from the COLUMNS section and a number")
+        row, pair = self.rows[self.argument], (words[0], words[1])
+        row.products[pair], row.line = row.products.get(pair, 0) + self.source.number(words[2]), self.source.line
+
+    def sides(self, name: str) -> tuple[Exact | None, Exact | None]:
+        kind, side, span = self.kinds[name], self.values["RHS"].get(name, 0), self.values["RANGES"].get(name)
+        lower = self.source.side(side, False) if kind in "GE" else None
+        upper = self.source.side(side, True) if kind in "LE" else None
+        if span is None or isinstance(side, float):
+            return lower, upper
+        if kind == "G" or (kind == "E" and span > 0):
+            return lower, None if isinstance(span, float) else side + abs(span)
+        return None if isinstance(span, float) else side - abs(span), upper
+
+    def model(self) -> Model:
+        source = self.source
+        if self.objective and self.kinds.get(self.objective) != "N":
+            source.fail(f"the objective {excerpt(self.objective)} is not a row of type N")
+        goal = self.rows.pop(self.objective, Expression())
+        goal.constant = -(source.side(self.values["RHS"].get(self.objective, 0), True) or 0)
+        rows = []
+        for name, row in self.rows.items():
+            source.line = row.line
+            rows.append((Row(name, row.terms, *self.sides(name), quadratic=row.products), row.line))
+        last, source.line = source.line, 0
+        for name in self.marked:
+            if not self.columns[name].lower_given and not self.columns[name].upper_given:
+                self.columns[name].upper = 1
+                source.warn("marker", f"{excerpt(name)} is integer and has no bounds, so it is read as binary")
+        for name, column in self.columns.items():
+            if not column.lower_given and (column.upper or 0) < 0:
+                column.lower = None
+                source.warn("negative", f"{excerpt(name)} has a negative upper bound, so it gets no lower bound")
+        source.line = last
+        return finish(source, self.columns, rows, goal, self.maximize)

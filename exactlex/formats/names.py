@@ -1,0 +1,33 @@
+"""Names that a format can hold, and numbers that other programs may not read."""
+
+import warnings
+from collections.abc import Callable, Sequence
+
+from exactlex.errors import ExactlexWarning
+from exactlex.exact import Exact, decimal_text, excerpt
+
+
+def unique(name: str, taken: set[str]) -> str:
+    """`name`, lengthened until it is not in `taken`, and then added to it."""
+    while name in taken:
+        name += "_"
+    taken.add(name)
+    return name
+
+
+def legal_names(names: Sequence[str], is_legal: Callable[[str], object], prefix: str) -> dict[str, str]:
+    taken = set(names)
+    legal = {name: name if is_legal(name) else unique(f"{prefix}{k}", taken) for k, name in enumerate(names, 1)}
+    if changed := [name for name in names if legal[name] != name]:
+        example = f"{excerpt(changed[0])} is written as {legal[changed[0]]}"
+        message = f"names that the format cannot hold are replaced ({len(changed)} in all): {example}"
+        warnings.warn(message, ExactlexWarning, stacklevel=2)
+    return legal
+
+
+def solver_text(value: Exact) -> str:
+    written = decimal_text(value)
+    if "/" in written:
+        message = "a number with no finite decimal is written as a fraction, which few other solvers read"
+        warnings.warn(message, ExactlexWarning, stacklevel=1)
+    return written

@@ -1,0 +1,126 @@
+"""A file's text, however it was encoded, with the means to read its numbers and to blame its lines."""
+
+import codecs
+import gzip
+import io
+import math
+import re
+import warnings
+import zlib
+from collections.abc import Iterable
+from typing import NoReturn
+
+from exactlex import exact
+from exactlex.errors import ExactlexWarning, InputError
+from exactlex.exact import Exact, excerpt
+from exactlex.files import PathLike
+
+MAX_BYTES = 1 << 30
+MAX_EXPANSION = 200  # of a gzip file, past its first 16 MB
+SOLVER_INFINITY = 10**30
+
+# What word processors and web pages put in place of plain characters.
+_PLAIN = {"\r\n": "\n", "\r": "\n", "\u2212": "-", "\u2013": "-", "≤": "<=", "≥": ">=", "\xa0": " "}
+_PLAIN |= {"\u202f": " ", "\u200b": "", "\ufeff": "", "\x1a": ""}
+_INFINITY = re.compile(r"([+-]?)inf(inity)?", re.IGNORECASE)
+
+
+def _load(path: PathLike) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            data = file.read(MAX_BYTES + 1)
+        limit = min(MAX_BYTES, (1 << 24) + MAX_EXPANSION * len(data))
+        if data.startswith(b"\x1f\x8b"):
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: cannot read: {getattr(error, 'strerror', None) or error}") from None
+    if len(data) > limit:
+        raise InputError(f"{path}: past the limit of 1 GB of text, or of {MAX_EXPANSION}-fold gzip expansion")
+    return data
+
+
+def _encoding(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if 0 in data[:2]:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return "utf-8"
+
+
+class Source:
+    def __init__(self, path: PathLike, text: str, as_doubles: bool = False) -> None:
+        self.path, self.raw_text, self.as_doubles = path, text.removeprefix("\ufeff"), as_doubles
+        for fancy, plain in _PLAIN.items():
+            text = text.replace(fancy, plain)
+        self.text = text
+        self.name, self.format = "model", ""
+        self.line = 0  # the one being read; 0 blames the whole file
+        self.warnings: dict[str, str] = {}
+        self._guessed_code_page = False
+        self._numbers: dict[str, Exact] = {}
+
+    @classmethod
+    def open(cls, path: PathLike, as_doubles: bool = False) -> "Source":
+        data = _load(path)
+        try:
+            source = cls(path, data.decode(_encoding(data)), as_doubles)
+        except UnicodeError as error:
+            if _encoding(data) != "utf-8":
+                raise InputError(f"{path}: not a text file: {error}") from None
+            # Bytes that Windows-1252 leaves undefined stay distinct, so two names never merge.
+            source = cls(path, data.decode("cp1252", "surrogateescape"), as_doubles)
+            source._guessed_code_page = True
+        if "\0" in source.text:
+            source.fail("not a text file")
+        if not source.text.strip():
+            source.fail("the file is empty")
+        return source
+
+    def located(self, message: str) -> str:
+        return f"{self.path}:{self.line}: {message}" if self.line else f"{self.path}: {message}"
+
+    def fail(self, cause: str) -> NoReturn:
+        raise InputError(self.located(cause))
+
+    def warn(self, kind: str, message: str) -> None:
+        """One warning of each kind is enough."""
+        self.warnings.setdefault(kind, self.located(message))
+
+    def report_warnings(self, names: Iterable[str]) -> None:
+        self.line = 0
+        if self._guessed_code_page and not all(name.isascii() for name in names):
+            self.warn("code page", "the file is not UTF-8, so its names were read as Windows-1252")
+        for message in self.warnings.values():
+            warnings.warn(message, ExactlexWarning, stacklevel=3)
+
+    def number(self, written: str) -> Exact:
+        value = self._numbers.get(written)
+        if value is None:
+            try:
+                value = exact.parse(written)
+                value = self._numbers[written] = exact.nearest_double(value) if self.as_doubles else value
+            except InputError as error:
+                self.fail(str(error))
+        return value
+
+    def limit(self, written: str) -> Exact | float:
+        """A bound or right-hand side, where infinity may stand."""
+        if match := _INFINITY.fullmatch(written):
+            return -math.inf if match[1] == "-" else math.inf
+        value = self.number(written)
+        if abs(value) >= 10**20 and re.search("[eEdD]", written):
+            if abs(value) >= SOLVER_INFINITY:
+                if abs(exact.parse(written)) != SOLVER_INFINITY:
+                    self.warn("infinite", f"{excerpt(written)} is read as infinity; write its digits to keep it")
+                return math.inf if value > 0 else -math.inf
+            self.warn("finite", f"{excerpt(written)} is read as a number; some solvers take it for infinity")
+        return value
+
+    def side(self, value: Exact | float, is_upper: bool) -> Exact | None:
+        if not isinstance(value, float):
+            return value
+        if (value > 0) != is_upper:
+            self.fail("a lower limit of +infinity or an upper limit of -infinity cannot be met")
+        return None

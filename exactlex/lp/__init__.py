@@ -1,0 +1,1 @@
+"""An exact simplex method with bounded variables and warm starts."""

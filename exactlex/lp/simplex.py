@@ -1,0 +1,136 @@
+"""The primal and dual simplex methods, on either tableau.
+
+Both choose pivots greedily. After a run of pivots that leaves the objective unchanged they follow Bland's
+smallest-index rule until it changes. That rule cannot cycle, and a basis cannot recur once the objective
+has changed, so both methods end.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from enum import Enum
+from fractions import Fraction
+
+from exactlex.lp.engine import new_tableau
+
+Bound = int | None
+
+STALL_ALLOWANCE = 50  # unchanged pivots before Bland's rule, on top of two for each variable
+
+
+class Status(Enum):
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    CUT_OFF = "cut off"  # the optimum is at least the cutoff
+    UNFINISHED = "unfinished"  # out of pivots; the objective's value is still a lower bound
+
+
+@dataclass
+class Maximum:
+    """The greatest value of an expression: divisor·expression = sum(duals[v]·v), each v at a bound."""
+
+    value: Fraction
+    divisor: int
+    duals: dict[int, int]
+
+
+class Simplex:
+    """An LP whose variables have integer bounds, with lower ≤ upper. Change it through `tableau`.
+
+    `on_pivot` is called at every pivot, and may raise to stop the run.
+    """
+
+    def __init__(self, boxes: Iterable[tuple[Bound, Bound]], on_pivot: Callable[[], None]) -> None:
+        self.tableau = new_tableau()
+        self.on_pivot = on_pivot
+        self.ray: dict[int, Fraction] = {}  # after UNBOUNDED: the direction of each variable that moves
+        self._conflict = (0, 0)
+        for lower, upper in boxes:
+            self.tableau.add_variable(lower, upper)
+
+    def value(self, variable: int) -> Fraction:
+        return Fraction(*self.tableau.value(variable))
+
+    def farkas(self) -> dict[int, int]:
+        """After INFEASIBLE: y with sum(y[v]·v) = 0 identically, yet negative everywhere within the bounds."""
+        variable, side = self._conflict
+        relation = self.tableau.relation(variable)
+        return relation if side < 0 else {v: -a for v, a in relation.items()}
+
+    def find_point(self) -> bool:
+        return self.reoptimise(-1) is Status.OPTIMAL
+
+    def minimise(self, objective: int) -> Status:
+        """Minimise a basic variable that has no bounds, from any basis."""
+        tableau = self.tableau
+        if tableau.most_violated(True) is None:
+            return self._primal(objective)
+        while move := tableau.improving(objective, True):
+            bound = tableau.bounds(move[0])[move[1] > 0]
+            if bound is None:
+                return self._primal(objective) if self.find_point() else Status.INFEASIBLE
+            tableau.move(move[0], bound)
+        return self.reoptimise(objective)
+
+    def maximum(self, terms: Mapping[int, int]) -> Maximum | Status:
+        """Maximise an expression. The status is INFEASIBLE or UNBOUNDED."""
+        negative = self.tableau.add_row({v: -a for v, a in terms.items()}, None, None)
+        status = self.minimise(negative)
+        relation, value = self.tableau.relation(negative), -self.value(negative)
+        self.tableau.remove_row(negative)
+        if status is not Status.OPTIMAL:
+            return status
+        return Maximum(value, -relation.pop(negative), {v: -a for v, a in relation.items()})
+
+    def reoptimise(self, objective: int, cutoff: tuple[int, int, int] | None = None, pivots: int = -1) -> Status:
+        """The dual method, from a basis that was optimal before bounds were tightened or rows added.
+
+        With `cutoff` = (p, q, strict), stop once the objective is at least p/q, or above it if `strict` is 1.
+        """
+        tableau, stalled = self.tableau, 0
+        patience = STALL_ALLOWANCE + 2 * len(tableau)
+        tableau.reset_ties()
+        while True:
+            if cutoff and not stalled:
+                top, bottom = tableau.value(objective)
+                if top * cutoff[1] - cutoff[0] * bottom >= cutoff[2]:
+                    return Status.CUT_OFF
+            by_index = stalled > patience
+            violated = tableau.most_violated(by_index)
+            if violated is None:
+                return Status.OPTIMAL
+            if pivots == 0:
+                return Status.UNFINISHED
+            rose = tableau.dual_pivot(violated[0], violated[1], objective, by_index)
+            if rose is None:
+                self._conflict = violated
+                return Status.INFEASIBLE
+            stalled = 0 if rose else stalled + 1
+            pivots -= 1
+            self.on_pivot()
+
+    def _primal(self, objective: int) -> Status:
+        tableau, stalled = self.tableau, 0
+        while move := tableau.improving(objective, stalled > STALL_ALLOWANCE + 2 * len(tableau)):
+            entering, direction = move
+            # The longest step so far is room/rate, and `leaving` then stands at `target`.
+            leaving, target = entering, tableau.bounds(entering)[direction > 0]
+            room, rate = (1, 0) if target is None else (abs(target - tableau.value(entering)[0]), 1)
+            column = tableau.column(entering)
+            for basic, slope, denominator, total in column:
+                bound = tableau.bounds(basic)[slope * direction > 0]
+                if bound is not None:
+                    gap = abs(bound * denominator - total)
+                    if (gap * rate, basic) < (room * abs(slope), leaving):
+                        leaving, target, room, rate = basic, bound, gap, abs(slope)
+            if target is None:
+                self.ray = {basic: Fraction(slope * direction, d) for basic, slope, d, _ in column}
+                self.ray[entering] = Fraction(direction)
+                return Status.UNBOUNDED
+            if leaving == entering:
+                tableau.move(entering, target)
+            else:
+                tableau.pivot(leaving, entering, target)
+            stalled = 0 if room else stalled + 1
+            self.on_pivot()
+        return Status.OPTIMAL

@@ -1,0 +1,3 @@
+from exactlex.lp import rational
+
+class Tableau(rational.Tableau): ...

@@ -1,0 +1,674 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, initializedcheck=False
+"""The word-size kernel: the tableau of `rational.py`, on sparse rows of coprime integers.
+
+A row is a relation sum(a[v] * v) = 0 in which its basic variable has a negative coefficient. Rows never
+change once made, so a copy of the tableau shares them. A row lives in 64-bit words, with 128-bit
+products; one that outgrows them is handed over to unbounded integers, alone, and comes back when it fits
+again. Doubles only rank choices among pivots that are all valid.
+"""
+
+cimport cython
+from cpython.mem cimport PyMem_Free, PyMem_Realloc
+from cpython.long cimport PyLong_AsLongLongAndOverflow
+from libc.math cimport INFINITY, fabs
+from libc.string cimport memcpy
+
+from math import gcd
+
+ctypedef long long word
+ctypedef unsigned long long uword
+
+# Cython takes a dword for a long long, and may keep a mixed expression in 64 bits. So every operation has
+# dwords on both sides.
+cdef extern from *:
+    ctypedef long long dword "__int128"
+    bint add_overflows "__builtin_add_overflow"(dword, dword, dword*)
+    int trailing_zeros "__builtin_ctzll"(uword)
+
+# Below this, a sum of two products fits in 128 bits.
+cdef word LIMIT = 1LL << 62
+
+
+cdef inline dword times(word a, word b) noexcept:
+    return <dword>a * <dword>b
+
+
+cdef inline bint to_word(object value, word* out) except -1:
+    cdef int overflow = 0
+    out[0] = PyLong_AsLongLongAndOverflow(value, &overflow)
+    return not overflow and -LIMIT < out[0] < LIMIT
+
+
+cdef object from_dword(dword value):
+    if value == <word>value:
+        return <word>value
+    return (<object><word>(value >> <dword>64) << 64) + <object><uword>value
+
+
+cdef inline word magnitude(word a) noexcept:
+    return -a if a < 0 else a
+
+
+cdef word word_gcd(word a, word b) noexcept:
+    """Stein's algorithm, for a > 0 and b >= 0."""
+    if b == 0 or a == b:
+        return a
+    if a == 1 or b == 1:
+        return 1
+    cdef int twos = trailing_zeros(a | b)
+    cdef word difference
+    a >>= trailing_zeros(a)
+    while b:
+        b >>= trailing_zeros(b)
+        difference = b - a
+        a = a if a < b else b
+        b = magnitude(difference)
+    return a << twos
+
+
+cdef double quotient(object top, object bottom) except? -1:
+    try:
+        return top / bottom
+    except OverflowError:
+        return 1e300 if (top > 0) == (bottom > 0) else -1e300
+
+
+cdef void* resize(void* memory, size_t size) except NULL:
+    memory = PyMem_Realloc(memory, size + 1)
+    if memory == NULL:
+        raise MemoryError
+    return memory
+
+
+@cython.final
+@cython.no_gc
+@cython.freelist(256)
+cdef class Row:
+    cdef int size
+    cdef int* variables  # ascending
+    cdef word* words     # in a big row, the signs
+    cdef list big        # None in a row of words
+    cdef double* rough   # of a big row, up to a common factor; made on first use
+    cdef bint coarse     # whether `rough` lost its small entries
+
+    def __dealloc__(self):
+        PyMem_Free(self.words)
+        PyMem_Free(self.rough)
+
+    cdef inline int find(self, int variable) noexcept:
+        cdef int low = 0, span = self.size, half
+        while span > 1:
+            half = span >> 1
+            low += half if self.variables[low + half] <= variable else 0
+            span -= half
+        return low if self.variables[low] == variable else -1
+
+    cdef inline object at(self, int k):
+        return self.words[k] if self.big is None else self.big[k]
+
+    cdef int make_rough(self) except -1:
+        cdef int k
+        if self.big is None or self.rough != NULL:
+            return 0
+        self.rough = <double*>resize(NULL, self.size * sizeof(double))
+        try:
+            for k in range(self.size):
+                self.rough[k] = self.big[k]
+                self.rough[k] *= 1e-150
+        except OverflowError:
+            largest, self.coarse = max(map(abs, self.big)), True
+            for k in range(self.size):
+                self.rough[k] = self.big[k] / largest + self.words[k] * 1e-150
+        return 0
+
+    cdef inline double near(self, int k) noexcept:
+        return <double>self.words[k] if self.big is None else self.rough[k]
+
+
+cdef Row new_row(int capacity):
+    cdef Row row = Row.__new__(Row)
+    row.words = <word*>resize(NULL, capacity * (sizeof(word) + sizeof(int)))
+    row.variables = <int*>(row.words + capacity)
+    row.size = capacity
+    return row
+
+
+cdef Row fill(Row row, list values):
+    """Give `row` these coefficients, in words if they all fit."""
+    cdef int k
+    row.size = len(values)
+    for k in range(row.size):
+        if not to_word(values[k], &row.words[k]):
+            row.big = values
+            break
+    if row.big is not None:
+        for k in range(row.size):
+            row.words[k] = 1 if values[k] > 0 else -1
+    return row
+
+
+cdef Row negated(Row row):
+    cdef Row result = new_row(row.size)
+    cdef int k
+    memcpy(result.variables, row.variables, row.size * sizeof(int))
+    for k in range(row.size):
+        result.words[k] = -row.words[k]
+    if row.big is not None:
+        result.big = [-a for a in row.big]
+    return result
+
+
+# Scratch space for one merged row. No Python code runs while it is in use, so threads cannot clash.
+cdef dword* sums = NULL
+cdef int* merged = NULL
+cdef int scratch_size = 0
+
+
+@cython.cdivision(True)
+cdef Row eliminate_words(Row row, int at, int own, Row pivot, int pivot_at, int pivot_own):
+    """`eliminate` in words, or None if the result does not fit."""
+    global sums, merged, scratch_size
+    if row.size + pivot.size > scratch_size:
+        sums = <dword*>resize(sums, 2 * (row.size + pivot.size) * sizeof(dword))
+        merged = <int*>resize(merged, 2 * (row.size + pivot.size) * sizeof(int))
+        scratch_size = 2 * (row.size + pivot.size)
+    cdef word p = -pivot.words[pivot_at], q = row.words[at]
+    cdef word common = word_gcd(p, magnitude(q))
+    if common > 1:
+        p //= common
+        q //= common
+    cdef int i = 0, j = 0, size = 0, k, twos
+    cdef dword total
+    while i < row.size or j < pivot.size:
+        if j == pivot.size or (i < row.size and row.variables[i] < pivot.variables[j]):
+            merged[size], total = row.variables[i], times(p, row.words[i])
+            i += 1
+        elif i == row.size or pivot.variables[j] < row.variables[i]:
+            merged[size], total = pivot.variables[j], times(q, pivot.words[j])
+            j += 1
+        else:
+            merged[size], total = row.variables[i], times(p, row.words[i]) + times(q, pivot.words[j])
+            i += 1
+            j += 1
+        sums[size] = total
+        size += total != 0
+
+    cdef Row result = new_row(size)
+    memcpy(result.variables, merged, size * sizeof(int))
+    cdef word divisor = word_gcd(-row.words[own], magnitude(pivot.words[pivot_own]) if pivot_own >= 0 else 0)
+    cdef word value, remainder
+    cdef uword inverse, odd
+    while True:
+        # Exact division is multiplication by the inverse modulo 2^64; multiplying back checks it.
+        twos = trailing_zeros(divisor)
+        inverse = odd = divisor >> twos
+        for k in range(5):
+            inverse *= 2 - odd * inverse
+        for k in range(size):
+            value = <word>(<uword>(sums[k] >> <dword>twos) * inverse)
+            if times(value, divisor) != sums[k] or not -LIMIT < value < LIMIT:
+                break
+            result.words[k] = value
+        else:
+            return result
+        remainder = <word>(sums[k] % <dword>divisor)
+        if remainder == 0:
+            return None
+        divisor = word_gcd(divisor, magnitude(remainder))
+
+
+cdef Row eliminate(Row row, int at, int own, Row pivot, int pivot_at, int pivot_own):
+    """Cancel entry `at` of `row` with entry `pivot_at` of `pivot`, which is negative.
+
+    `own` and `pivot_own` (-1 if there is none) are entries that the other row lacks. Both rows are
+    primitive and are added with coprime factors, so a common divisor of the sum divides those entries.
+    """
+    cdef Row result
+    if row.big is None and pivot.big is None:
+        result = eliminate_words(row, at, own, pivot, pivot_at, pivot_own)
+        if result is not None:
+            return result
+    p, q = -pivot.at(pivot_at), row.at(at)
+    common = gcd(p, q)
+    p, q = p // common, q // common
+    cdef bint plain = p == 1
+    cdef int i = 0, j = 0, variable
+    cdef list values = [], reduced
+    result = new_row(row.size + pivot.size)
+    while i < row.size or j < pivot.size:
+        if j == pivot.size or (i < row.size and row.variables[i] < pivot.variables[j]):
+            variable, total = row.variables[i], row.at(i) if plain else p * row.at(i)
+            i += 1
+        elif i == row.size or pivot.variables[j] < row.variables[i]:
+            variable, total = pivot.variables[j], q * pivot.at(j)
+            j += 1
+        else:
+            variable, total = row.variables[i], p * row.at(i) + q * pivot.at(j)
+            i += 1
+            j += 1
+        if total:
+            result.variables[len(values)] = variable
+            values.append(total)
+    divisor = gcd(row.at(own), pivot.at(pivot_own) if pivot_own >= 0 else 0)
+    while divisor != 1:
+        reduced = []
+        for total in values:
+            whole, remainder = divmod(total, divisor)
+            if remainder:
+                divisor = gcd(divisor, remainder)
+                break
+            reduced.append(whole)
+        else:
+            return fill(result, reduced)
+    return fill(result, values)
+
+
+cdef enum Freshness:
+    STALE, SMALL, LARGE  # LARGE: evaluated, but the sum is not in `total`
+
+
+cdef struct Column:
+    word lower, upper, value  # meaningful unless `wide`
+    double width, tie
+    int row                   # -1 if nonbasic
+    bint wide, has_lower, has_upper, can_fall, can_rise
+
+
+cdef struct State:
+    dword total  # the basic variable's value times its denominator
+    double violation, score
+    int basic, own
+    int side     # -1 below its lower bound, 1 above its upper, else 0
+    Freshness freshness
+
+
+cdef struct Candidate:
+    int at, cost_at
+    double tie
+
+
+@cython.final
+cdef class Tableau:
+    cdef list rows
+    cdef list boxes  # (lower, upper, value while nonbasic) of each variable, as Python integers
+    cdef Column* columns
+    cdef State* states
+    cdef int column_room, state_room
+
+    def __cinit__(self):
+        self.rows, self.boxes = [], []
+
+    def __dealloc__(self):
+        PyMem_Free(self.columns)
+        PyMem_Free(self.states)
+
+    def __len__(self):
+        return len(self.boxes)
+
+    cdef int reserve(self, int columns, int rows) except -1:
+        if columns > self.column_room:
+            self.columns = <Column*>resize(self.columns, (columns + columns // 8 + 2) * sizeof(Column))
+            self.column_room = columns + columns // 8 + 2
+        if rows > self.state_room:
+            self.states = <State*>resize(self.states, (rows + rows // 8 + 2) * sizeof(State))
+            self.state_room = rows + rows // 8 + 2
+        return 0
+
+    cdef inline Column* checked(self, int variable) except NULL:
+        if not 0 <= variable < len(self.boxes):
+            raise IndexError(variable)
+        return &self.columns[variable]
+
+    cdef inline int row_of(self, int variable) except -1:
+        if self.checked(variable).row < 0:
+            raise KeyError(variable)
+        return self.columns[variable].row
+
+    def copy(self):
+        cdef Tableau twin = Tableau.__new__(Tableau)
+        twin.reserve(len(self.boxes) + 1, len(self.rows) + 1)
+        twin.rows, twin.boxes = self.rows[:], self.boxes[:]
+        if self.boxes:
+            memcpy(twin.columns, self.columns, len(self.boxes) * sizeof(Column))
+        if self.rows:
+            memcpy(twin.states, self.states, len(self.rows) * sizeof(State))
+        return twin
+
+    cdef int place(self, int variable, lower, upper, value) except -1:
+        cdef Column* column = &self.columns[variable]
+        self.boxes[variable] = (lower, upper, value)
+        column.has_lower, column.has_upper = lower is not None, upper is not None
+        column.wide = not (
+            to_word(value, &column.value)
+            and (lower is None or to_word(lower, &column.lower))
+            and (upper is None or to_word(upper, &column.upper))
+        )
+        column.can_fall, column.can_rise = lower is None or value > lower, upper is None or value < upper
+        if column.has_lower and column.has_upper and not column.wide:
+            column.width = column.upper - column.lower
+        else:
+            column.width = INFINITY if column.can_fall or column.can_rise else 0
+        return 0
+
+    def add_variable(self, lower, upper):
+        cdef int variable = len(self.boxes)
+        self.reserve(variable + 1, 0)
+        self.boxes.append(None)
+        self.columns[variable].row, self.columns[variable].tie = -1, 0
+        self.place(variable, lower, upper, lower if lower is not None else upper if upper is not None else 0)
+        return variable
+
+    def add_row(self, terms, lower, upper):
+        cdef int k, r, other
+        cdef list variables = sorted([v for v in terms if terms[v]])
+        cdef Row row = new_row(len(variables) + 1)
+        for k in range(len(variables)):
+            self.checked(variables[k])
+            row.variables[k] = variables[k]
+        cdef int variable = self.add_variable(lower, upper)
+        row.variables[len(variables)] = variable
+        fill(row, [terms[v] for v in variables] + [-1])
+        for other in variables:
+            r = self.columns[other].row
+            if r >= 0:
+                row = eliminate(row, row.find(other), row.size - 1, <Row>self.rows[r], self.states[r].own, -1)
+        r = len(self.rows)
+        self.reserve(0, r + 1)
+        self.rows.append(row)
+        self.install(r, variable, row)
+        return variable
+
+    cdef inline int install(self, int r, int variable, Row row) except -1:
+        self.rows[r] = row
+        self.columns[variable].row = r
+        self.states[r].basic, self.states[r].own = variable, row.find(variable)
+        self.states[r].freshness = STALE
+        return 0
+
+    def remove_row(self, int variable):
+        cdef int r = self.row_of(variable), last = len(self.rows) - 1
+        self.rows[r], self.states[r] = self.rows[last], self.states[last]
+        self.columns[self.states[r].basic].row = r
+        self.rows.pop()
+        self.columns[variable].row = -1
+        if variable == len(self.boxes) - 1:
+            self.boxes.pop()
+
+    def is_basic(self, int variable):
+        return self.checked(variable).row >= 0
+
+    def bounds(self, int variable):
+        self.checked(variable)
+        return (<tuple>self.boxes[variable])[:2]
+
+    def set_bounds(self, int variable, lower, upper):
+        cdef int r = self.checked(variable).row
+        old = value = (<tuple>self.boxes[variable])[2]
+        if lower is not None and value < lower:
+            value = lower
+        elif upper is not None and value > upper:
+            value = upper
+        self.place(variable, lower, upper, value)
+        if r >= 0:
+            self.states[r].freshness = STALE
+        elif value != old:
+            self.touch(variable)
+
+    cdef void touch(self, int variable) noexcept:
+        cdef int r
+        for r in range(len(self.rows)):
+            if self.states[r].freshness != STALE and (<Row>self.rows[r]).find(variable) >= 0:
+                self.states[r].freshness = STALE
+
+    cpdef move(self, int variable, value):
+        self.checked(variable)
+        lower, upper, _ = <tuple>self.boxes[variable]
+        self.place(variable, lower, upper, value)
+        self.touch(variable)
+
+    cdef object big_total(self, int r):
+        cdef Row row = <Row>self.rows[r]
+        cdef int k, variable
+        total = 0
+        for k in range(row.size):
+            variable = row.variables[k]
+            if k != self.states[r].own and (self.columns[variable].wide or self.columns[variable].value):
+                total += row.at(k) * (<tuple>self.boxes[variable])[2]
+        return total
+
+    @cython.cdivision(True)
+    cdef int evaluate(self, int r) except -1:
+        cdef State* state = &self.states[r]
+        cdef Row row = <Row>self.rows[r]
+        cdef Column* basic = &self.columns[state.basic]
+        cdef Column* column
+        cdef dword total = 0
+        cdef word denominator = -row.words[state.own]
+        cdef int k
+        cdef bint small = row.big is None and not basic.wide
+        for k in range(row.size if small else 0):
+            column = &self.columns[row.variables[k]]
+            if k != state.own and (
+                column.wide or add_overflows(total, times(row.words[k], column.value), &total)
+            ):
+                small = False
+                break
+        state.side, state.score = 0, -1
+        if small:
+            state.total = total
+            if basic.has_lower and total < times(denominator, basic.lower):
+                state.side = -1
+            elif basic.has_upper and total > times(denominator, basic.upper):
+                state.side = 1
+            if state.side:
+                if add_overflows(total, times(-denominator, basic.upper if state.side > 0 else basic.lower), &total):
+                    total = state.total
+                state.violation = fabs(<double>total) / denominator
+        elif basic.has_lower or basic.has_upper:
+            lower, upper, _ = <tuple>self.boxes[state.basic]
+            top, bottom = self.big_total(r), -row.at(state.own)
+            if lower is not None and top < bottom * lower:
+                state.side, state.violation = -1, quotient(bottom * lower - top, bottom)
+            elif upper is not None and top > bottom * upper:
+                state.side, state.violation = 1, quotient(top - bottom * upper, bottom)
+        state.freshness = SMALL if small else LARGE
+        return 0
+
+    cdef object total(self, int r):
+        if self.states[r].freshness == STALE:
+            self.evaluate(r)
+        return from_dword(self.states[r].total) if self.states[r].freshness == SMALL else self.big_total(r)
+
+    cpdef tuple value(self, int variable):
+        cdef int r = self.checked(variable).row
+        if r < 0:
+            return (<tuple>self.boxes[variable])[2], 1
+        return self.total(r), -(<Row>self.rows[r]).at(self.states[r].own)
+
+    @cython.cdivision(True)
+    def fractional(self, list variables):
+        cdef list found = []
+        cdef int variable, r
+        cdef word denominator, rest
+        for variable in variables:
+            r = self.checked(variable).row
+            if r < 0:
+                continue
+            if self.states[r].freshness == STALE:
+                self.evaluate(r)
+            if self.states[r].freshness == SMALL:
+                denominator = -(<Row>self.rows[r]).words[self.states[r].own]
+                rest = <word>(self.states[r].total % <dword>denominator)
+                if rest:
+                    found.append((variable, <double>(rest + denominator if rest < 0 else rest) / denominator))
+            else:
+                top, bottom = self.value(variable)
+                if top % bottom:
+                    found.append((variable, top % bottom / bottom))
+        return found
+
+    def relation(self, int variable):
+        cdef Row row = <Row>self.rows[self.row_of(variable)]
+        cdef int k
+        return {row.variables[k]: row.at(k) for k in range(row.size)}
+
+    def column(self, int variable):
+        cdef list entries = []
+        cdef int r, k
+        cdef Row row
+        for r in range(len(self.rows)):
+            row = <Row>self.rows[r]
+            k = row.find(variable)
+            if k >= 0:
+                entries.append((self.states[r].basic, row.at(k), -row.at(self.states[r].own), self.total(r)))
+        return entries
+
+    def improving(self, int objective, bint by_index):
+        cdef int r = self.row_of(objective), k, best = -1
+        cdef Row row = <Row>self.rows[r]
+        cdef Column* column
+        for k in range(row.size):
+            column = &self.columns[row.variables[k]]
+            if k != self.states[r].own and (column.can_fall if row.words[k] > 0 else column.can_rise):
+                row.make_rough()
+                if best < 0 or (not by_index and fabs(row.near(k)) > fabs(row.near(best))):
+                    best = k
+        return None if best < 0 else (row.variables[best], -1 if row.words[best] > 0 else 1)
+
+    cpdef pivot(self, int leaving, int entering, value):
+        cdef int r = self.row_of(leaving), i, k
+        cdef Row pivot = <Row>self.rows[r], row
+        cdef int at = pivot.find(entering), own = self.states[r].own
+        if at < 0 or at == own:
+            raise KeyError(entering)
+        if pivot.words[at] > 0:
+            pivot = negated(pivot)
+        for i in range(len(self.rows)):
+            row = <Row>self.rows[i]
+            k = row.find(entering) if i != r else -1
+            if k >= 0:
+                self.install(i, self.states[i].basic, eliminate(row, k, self.states[i].own, pivot, at, own))
+        self.columns[leaving].row = -1
+        self.install(r, entering, pivot)
+        lower, upper, _ = <tuple>self.boxes[leaving]
+        self.place(leaving, lower, upper, value)
+
+    def reset_ties(self):
+        cdef int variable
+        cdef Column* column
+        for variable in range(len(self.boxes)):
+            column = &self.columns[variable]
+            column.tie = (column.can_rise - column.can_fall) * (1 + (variable * 40503U & 1023) / 1024.0)
+
+    @cython.cdivision(True)
+    def most_violated(self, bint by_index):
+        cdef int r, k, best = -1
+        cdef State* state
+        cdef Column* column
+        cdef Row row
+        cdef double norm, entry, scale
+        for r in range(len(self.rows)):
+            state = &self.states[r]
+            if state.freshness == STALE:
+                column = &self.columns[state.basic]
+                if not (column.has_lower or column.has_upper):
+                    continue
+                self.evaluate(r)
+            if not state.side:
+                continue
+            if state.score < 0:  # steepest edge: the violation over the row's length
+                row = <Row>self.rows[r]
+                row.make_rough()
+                norm, scale = 1e-12, 1 / row.near(state.own)
+                for k in range(row.size):
+                    if k != state.own and self.columns[row.variables[k]].width:
+                        entry = row.near(k) * scale
+                        norm += entry * entry
+                state.score = state.violation * state.violation / norm
+            if best < 0 or (
+                state.basic < self.states[best].basic if by_index else state.score > self.states[best].score
+            ):
+                best = r
+        return None if best < 0 else (self.states[best].basic, self.states[best].side)
+
+    cdef int compare_ratios(self, Row row, Row costs, Candidate* a, Candidate* b) except -2:
+        """The sign of a's |reduced cost / entry| minus b's, exactly."""
+        if a.cost_at < 0 or b.cost_at < 0:
+            return (a.cost_at >= 0) - (b.cost_at >= 0)
+        cdef dword left, right
+        if row.big is None and costs.big is None:
+            left = times(magnitude(costs.words[a.cost_at]), magnitude(row.words[b.at]))
+            right = times(magnitude(costs.words[b.cost_at]), magnitude(row.words[a.at]))
+            return (left > right) - (left < right)
+        big_left, big_right = abs(costs.at(a.cost_at) * row.at(b.at)), abs(costs.at(b.cost_at) * row.at(a.at))
+        return 1 if big_left > big_right else -1 if big_left < big_right else 0
+
+    cdef bint out_of_reach(self, int r, int side) except -1:
+        """Whether row r stays violated with every variable at its most helpful bound."""
+        cdef Row row = <Row>self.rows[r]
+        cdef int k, sign
+        cdef Column* column
+        cdef dword total = 0
+        cdef bint small = row.big is None
+        for k in range(row.size):
+            column, sign = &self.columns[row.variables[k]], -side if row.words[k] > 0 else side
+            if not (column.has_upper if sign > 0 else column.has_lower):
+                return False
+            small = small and not column.wide and not add_overflows(
+                total, times(-side * row.words[k], column.upper if sign > 0 else column.lower), &total
+            )
+        if small:
+            return total < 0
+        big = 0
+        for k in range(row.size):
+            big += row.at(k) * (<tuple>self.boxes[row.variables[k]])[1 if side * row.words[k] < 0 else 0]
+        return side * big > 0
+
+    @cython.cdivision(True)
+    def dual_pivot(self, int leaving, int side, int objective, bint by_index):
+        cdef int r = self.row_of(leaving)
+        if self.out_of_reach(r, side):
+            return None
+        cdef Row row = <Row>self.rows[r]
+        cdef Row costs = <Row>self.rows[self.row_of(objective)] if objective >= 0 else None
+        cdef Candidate* candidates = <Candidate*>resize(NULL, row.size * sizeof(Candidate))
+        cdef Candidate chosen
+        cdef Column* column
+        cdef int k, best, order, count = 0, own = self.states[r].own, variable
+        cdef double left = self.states[r].violation, step
+        cdef bint rises
+        try:
+            row.make_rough()
+            for k in range(row.size):
+                column, rises = &self.columns[row.variables[k]], side * row.words[k] < 0
+                if k != own and (column.can_rise if rises else column.can_fall):
+                    candidates[count].at = k
+                    candidates[count].cost_at = -1 if costs is None else costs.find(row.variables[k])
+                    candidates[count].tie = max(column.tie if rises else -column.tie, 1e-6) / fabs(row.near(k))
+                    count += 1
+            if count == 0:
+                raise ValueError("the row is not violated")
+            while True:
+                best = 0
+                for k in range(1, count):
+                    order = self.compare_ratios(row, costs, &candidates[k], &candidates[best])
+                    if order < 0 or (order == 0 and not by_index and candidates[k].tie < candidates[best].tie):
+                        best = k
+                chosen, variable = candidates[best], row.variables[candidates[best].at]
+                # Bound flipping: a variable too narrow to repair the row just changes sides. Any number
+                # of flips keeps the basis dual feasible; the margin makes sure that they are also progress.
+                column = &self.columns[variable]
+                left -= fabs(row.near(chosen.at) / row.near(own)) * column.width
+                if by_index or count == 1 or row.coarse or not left > 1e-9 * self.states[r].violation:
+                    break
+                self.move(variable, (<tuple>self.boxes[variable])[1 if side * row.words[chosen.at] < 0 else 0])
+                count -= 1
+                candidates[best] = candidates[count]
+        finally:
+            PyMem_Free(candidates)
+        step = -side * chosen.tie
+        self.columns[leaving].tie = 0
+        for k in range(row.size):
+            self.columns[row.variables[k]].tie -= step * row.near(k)
+        self.pivot(leaving, variable, (<tuple>self.boxes[leaving])[1 if side > 0 else 0])
+        return chosen.cost_at >= 0

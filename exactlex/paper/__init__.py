@@ -1,0 +1,1 @@
+"""Dang's paper, step for step. proofs/paper.md proves its statements, and proofs/errata.md mends them."""

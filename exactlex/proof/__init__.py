@@ -1,0 +1,1 @@
+"""Writing proofs. docs/certificate.md specifies what is written."""

@@ -1,0 +1,68 @@
+"""The text of each kind of step. Each begins with the comma and line break that join it to the last.
+
+A `sign` is 1 for ≤ and -1 for ≥.
+"""
+
+from collections.abc import Iterable, Mapping
+
+from exactlex.exact import Exact, text
+
+Terms = Mapping[int, int]
+
+SENSE = {1: '"<="', -1: '">="'}
+COVERED = ',\n["covered"]'
+JOIN = ',\n["join"]'
+
+
+def _pairs(terms: Terms) -> str:
+    try:
+        return ",".join([f'{index},"{a}"' for index, a in terms.items()])
+    except ValueError:  # too many digits for str
+        return ",".join([f'{index},"{text(a)}"' for index, a in terms.items()])
+
+
+def _numbers(values: Iterable[Exact]) -> str:
+    return ",".join([f'"{text(value)}"' for value in values])
+
+
+def form(number: int, terms: Terms) -> str:
+    return f',\n["form",{number},[{_pairs(terms)}]]'
+
+
+def bound(form: int, sign: int, value: Exact, divisor: int, terms: Terms, rounds: bool) -> str:
+    rule = "round" if rounds else "combine"
+    return f',\n["{rule}",{form},{SENSE[sign]},"{text(value)}","{text(divisor)}",[{_pairs(terms)}]]'
+
+
+def split(form: int, sign: int, value: int) -> str:
+    return f',\n["split",{form},{SENSE[sign]},"{text(value)}"]'
+
+
+def otherwise(form: int) -> str:
+    return f',\n["otherwise",{form}]'
+
+
+def empty(terms: Terms) -> str:
+    return f',\n["empty",[{_pairs(terms)}]]'
+
+
+def crossed(form: int) -> str:
+    """The form's lower bound is above its upper."""
+    return f',\n["empty",[{form},"1",{form},"-1"]]'
+
+
+def convex(row: int, sign: int, squares: Iterable[tuple[Exact, Terms]]) -> str:
+    listed = ",".join(f'["{text(weight)}",[{_pairs(terms)}]]' for weight, terms in squares)
+    return f',\n["convex",{row},{SENSE[sign]},[{listed}]]'
+
+
+def tangent(number: int, row: int, at: Iterable[Exact]) -> str:
+    return f',\n["tangent",{number},{row},[{_numbers(at)}]]'
+
+
+def frame(forms: Iterable[int]) -> str:
+    return f',\n["frame",[{",".join(map(str, forms))}]]'
+
+
+def point(values: Iterable[Exact]) -> str:
+    return f',\n["point",[{_numbers(values)}]]'

@@ -1,0 +1,136 @@
+"""The LP relaxation of a proof's scope. It turns the simplex's duals into steps."""
+
+import copy
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from exactlex.budget import Budget
+from exactlex.exact import Exact, ratio
+from exactlex.lp.simplex import Maximum, Simplex, Status
+from exactlex.proof import steps
+from exactlex.proof.scope import Bound, Form, Scope
+
+if TYPE_CHECKING:
+    from exactlex.lp.rational import Tableau
+
+Snapshot = tuple["Tableau", int]
+
+
+class Relaxation:
+    """LP variable j is the model's variable j. Other forms join the LP when they are first asked for.
+
+    Raises Refuted if the scope has crossed bounds.
+    """
+
+    def __init__(self, scope: Scope, budget: Budget, rows: Sequence[int] | None = None) -> None:
+        self.scope, self.size = scope, scope.size
+        rows = scope.rows if rows is None else rows
+        for form in (*range(self.size), *rows):
+            scope.require_uncrossed(form)
+        self.lp = Simplex(zip(scope.lower[: self.size], scope.upper), budget.pivot)
+        self.form_of = list(range(self.size))
+        self.variable_of = {j: j for j in range(self.size)}
+        for form in rows:
+            self.variable(form)
+
+    def onto(self, scope: Scope) -> "Relaxation":
+        """A warm copy, for a fork of the scope."""
+        twin = copy.copy(self)
+        twin.scope, twin.lp = scope, copy.copy(self.lp)
+        twin.lp.tableau = self.lp.tableau.copy()
+        twin.form_of, twin.variable_of = self.form_of[:], dict(self.variable_of)
+        return twin
+
+    def add(self, number: int, form: Form, lower: Bound, upper: Bound) -> int:
+        variable = self.variable_of[number] = self.lp.tableau.add_row(form, lower, upper)
+        self.form_of.append(number)
+        return variable
+
+    def variable(self, form: int) -> int:
+        if form in self.variable_of:
+            return self.variable_of[form]
+        return self.add(form, self.scope.forms[form], self.scope.lower[form], self.scope.upper[form])
+
+    def cost_variable(self) -> int:
+        """The cost has no bounds in the LP, so that it stays basic."""
+        cost = self.scope.cost
+        return self.variable_of[cost] if cost in self.variable_of else self.add(cost, self.scope.forms[cost], None, None)
+
+    def drop(self, form: int) -> None:
+        """Take a basic form out of the LP."""
+        self.lp.tableau.remove_row(self.variable_of.pop(form))
+        del self.form_of[len(self.lp.tableau) :]
+
+    def save(self) -> Snapshot:
+        return self.lp.tableau.copy(), len(self.form_of)
+
+    def restore(self, snapshot: Snapshot, keep: bool = True) -> None:
+        """Go back to a snapshot on the path to the present state. Without `keep`, it is used up."""
+        tableau, count = snapshot
+        self.lp.tableau = tableau.copy() if keep else tableau
+        while len(self.form_of) > count:
+            self.variable_of.pop(self.form_of.pop(), None)
+
+    def tighten(self, variable: int, sign: int, value: int) -> None:
+        tableau = self.lp.tableau
+        lower, upper = tableau.bounds(variable)
+        tableau.set_bounds(variable, lower if sign > 0 else value, value if sign > 0 else upper)
+
+    def fix(self, variable: int, value: int) -> bool:
+        """False, with nothing changed, if the value is outside the variable's bounds."""
+        lower, upper = self.lp.tableau.bounds(variable)
+        if (lower is not None and value < lower) or (upper is not None and value > upper):
+            return False
+        self.lp.tableau.set_bounds(variable, value, value)
+        return True
+
+    def refresh(self, form: int) -> None:
+        """Take over the scope's bounds on a form."""
+        self.scope.require_uncrossed(form)
+        self.lp.tableau.set_bounds(self.variable(form), self.scope.lower[form], self.scope.upper[form])
+
+    def point(self) -> list[Exact]:
+        return [top if bottom == 1 else ratio(top, bottom) for top, bottom in map(self.lp.tableau.value, range(self.size))]
+
+    def ray(self) -> list[Exact]:
+        """After an unbounded LP: its ray, in coprime integers."""
+        moves = [self.lp.ray.get(j, Fraction(0)) for j in range(self.size)]
+        scale = Fraction(math.lcm(*(d.denominator for d in moves)), math.gcd(*(d.numerator for d in moves)))
+        return [int(d * scale) for d in moves]
+
+    def terms(self, multipliers: dict[int, int], sign: int = 1) -> dict[int, int]:
+        """Multipliers on forms. Those on variables are left out, since the checker works them out."""
+        form_of, size = self.form_of, self.size
+        return {form_of[v]: sign * y for v, y in multipliers.items() if v >= size}
+
+    def farkas_step(self) -> str:
+        return steps.empty(self.terms(self.lp.farkas()))
+
+    def cost_step(self, least: Exact, rounds: bool) -> str:
+        """The cost is at least `least`, by the present duals."""
+        variable = self.cost_variable()
+        relation = self.lp.tableau.relation(variable)
+        divisor = -relation.pop(variable)
+        return steps.bound(self.scope.cost, -1, least, divisor, self.terms(relation, -1), rounds)
+
+    def require_point(self) -> None:
+        """Raise Refuted if the LP is infeasible."""
+        if not self.lp.find_point():
+            raise self.scope.refute(self.farkas_step())
+
+    def extreme(self, form: Form, sign: int) -> Maximum | None:
+        """The greatest value of sign·form, or None if it has none. Raise Refuted if the LP is infeasible."""
+        found = self.lp.maximum({j: sign * a for j, a in form.items()})
+        if found is Status.INFEASIBLE:
+            raise self.scope.refute(self.farkas_step())
+        return None if isinstance(found, Status) else found
+
+    def derive(self, form: int, sign: int) -> Fraction | None:
+        """Write the LP's bound on a form into the scope, and return it as it was before rounding."""
+        found = self.extreme(self.scope.forms[form], sign)
+        if found is None:
+            return None
+        self.scope.state(form, sign, sign * found.value, found.divisor, self.terms(found.duals))
+        return sign * found.value

@@ -1,0 +1,160 @@
+"""A journal that outlasts the run. docs/parallel.md gives the format.
+
+Records are only ever appended, so a crash or a full disk can harm nothing but the last one, which is then
+dropped. Each has checksums, which tell such a torn end from damage.
+"""
+
+import fcntl
+import hashlib
+import json
+import os
+import time
+import zlib
+from collections.abc import Iterator
+from typing import IO, Any, NoReturn
+
+from exactlex.errors import InputError
+from exactlex.files import PathLike, require_writable
+from exactlex.formats.json_model import to_data
+from exactlex.model import Model
+from exactlex.proof.scope import Scope
+from exactlex.proof.spool import Extent
+from exactlex.search import records
+from exactlex.search.journal import Journal
+from exactlex.search.plan import Goal, Piece, Plan
+
+MAGIC = b"exactlex-checkpoint "
+VERSION = 1
+PREFIX_LENGTH = 44
+SYNC_SECONDS = 2.0
+
+
+def _digest(data: Any) -> str:
+    return hashlib.sha256(json.dumps(data).encode()).hexdigest()
+
+
+def _prefix(data_length: int, text_length: int, checksum: int) -> bytes:
+    fields = b"%012x %012x %08x " % (data_length, text_length, checksum)
+    return fields + b"%08x\n" % zlib.crc32(fields)
+
+
+class Checkpoint(Journal):
+    is_lasting = True
+
+    def __init__(self, path: PathLike, model: Model) -> None:
+        require_writable(path)
+        self.path = path
+        self._offsets: dict[str, list[int]] = {}  # of each search's records: its plan, and then its pieces
+        self._synced = time.monotonic()
+        try:
+            file: IO[bytes] = os.fdopen(os.open(path, os.O_RDWR | os.O_CREAT, 0o666), "r+b", buffering=0)
+        except OSError as error:
+            raise InputError(f"{path}: cannot open the checkpoint: {error.strerror}") from None
+        super().__init__(file)
+        try:
+            self._open(b"%s%d %s\n" % (MAGIC, VERSION, _digest(to_data(model) | {"name": ""}).encode()))
+        except BaseException:
+            file.close()
+            raise
+
+    def _refuse(self, cause: str) -> NoReturn:
+        raise InputError(f"{self.path}: {cause}; it is left as it is")
+
+    def _open(self, header: bytes) -> None:
+        try:
+            # A record lock belongs to this process alone, so forked workers do not hold on to it.
+            fcntl.lockf(self.file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
+            self._refuse("another run is using this checkpoint")
+        found = self.file.read(len(header))
+        if found != header:
+            if header.startswith(found):
+                return self._write(header[len(found) :])
+            if not found.startswith(MAGIC):
+                self._refuse("this is not a checkpoint")
+            if not found.startswith(b"%s%d " % (MAGIC, VERSION)):
+                self._refuse(f"the checkpoint is not of version {VERSION}")
+            self._refuse("this is a checkpoint of another model")
+        offset = len(header)
+        while record := self._read(offset):
+            data, (start, length) = record
+            if "search" in data:
+                self._offsets.setdefault(data["search"], []).append(offset)
+            offset = start + length
+        self.file.truncate(offset)
+
+    def _read(self, offset: int) -> tuple[Any, Extent] | None:
+        """A record's data and the place of its text. None at the end, torn or not."""
+        self.file.seek(offset)
+        prefix = self.file.read(PREFIX_LENGTH)
+        if len(prefix) < PREFIX_LENGTH:
+            return None
+        try:
+            data_length, text_length, checksum = (int(field, 16) for field in prefix.split()[:3])
+            if prefix != _prefix(data_length, text_length, checksum):
+                raise ValueError
+            body = self.file.read(data_length + text_length)
+            if len(body) < data_length + text_length:
+                return None
+            if zlib.crc32(body) != checksum:
+                raise ValueError
+            return json.loads(body[:data_length]), (offset + PREFIX_LENGTH + data_length, text_length)
+        except ValueError:
+            self._refuse(f"the checkpoint is damaged near byte {offset}")
+
+    def _write(self, data: bytes) -> None:
+        try:
+            while data:
+                data = data[self.file.write(data) :]
+            if time.monotonic() > self._synced + SYNC_SECONDS:
+                os.fsync(self.file.fileno())
+                self._synced = time.monotonic()
+        except OSError as error:
+            message = f"cannot write: {error.strerror}; the same command will go on from what was saved"
+            raise InputError(f"{self.path}: {message}") from None
+
+    def _append(self, data: dict[str, Any], text: str) -> int:
+        """Returns where the text starts."""
+        head = json.dumps(data, separators=(",", ":")).encode()
+        body, offset = head + text.encode(), self.file.seek(0, 2)
+        self._write(_prefix(len(head), len(text), zlib.crc32(body)) + body)
+        if "search" in data:
+            self._offsets.setdefault(data["search"], []).append(offset)
+        return offset + PREFIX_LENGTH + len(head)
+
+    def put(self, text: str) -> Extent:
+        return (self._append({}, text) if text else 0), len(text)
+
+    def key(self, scope: Scope, goal: Goal, most: int | None) -> str:
+        return _digest([records.scope_data(scope), goal, most])[:32]
+
+    def _stored(self, offset: int) -> tuple[Any, Extent]:
+        return self._read(offset) or self._refuse("the checkpoint was cut short while in use")
+
+    def stored_plan(self, key: str) -> tuple[Plan, Extent] | None:
+        if key not in self._offsets:
+            return None
+        data, extent = self._stored(self._offsets[key][0])
+        return records.plan_from(data["plan"]), extent
+
+    def stored_pieces(self, key: str) -> Iterator[tuple[int, Piece, list[Extent]]]:
+        for offset in self._offsets[key][1:]:
+            data, (start, _) = self._stored(offset)
+            yield data["task"], records.piece_from(data), _extents(start, data["parts"])
+
+    def store_plan(self, key: str, plan: Plan) -> Extent:
+        text = plan.scope.take_steps()
+        return self._append({"search": key, "plan": records.plan_data(plan)}, text), len(text)
+
+    def store_piece(self, key: str, number: int, piece: Piece) -> list[Extent]:
+        data = {"search": key, "task": number, "parts": [len(part) for part in piece.parts]}
+        start = self._append(data | records.piece_data(piece), "".join(piece.parts))
+        return _extents(start, [len(part) for part in piece.parts])
+
+
+def _extents(start: int, lengths: list[int]) -> list[Extent]:
+    extents = []
+    for length in lengths:
+        extents.append((start, length))
+        start += length
+    return extents

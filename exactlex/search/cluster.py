@@ -1,0 +1,50 @@
+"""The same workers on a Dask cluster. Dask itself runs a lost worker's batch again."""
+
+import time
+from typing import Any
+
+from exactlex.budget import Stopped
+from exactlex.errors import InputError
+from exactlex.search.workers import Workers
+
+CONNECT_SECONDS = 10
+
+
+class Cluster(Workers):
+    def __init__(self, scheduler: Any) -> None:
+        """`scheduler` is an address, or a `distributed.Client`, which is then left open."""
+        super().__init__(1)
+        self._owns_client = isinstance(scheduler, str)
+        self._client = _connect(scheduler) if self._owns_client else scheduler
+        self._executor = self._client.get_executor(pure=False)
+        self._counted = 0.0
+
+    def idle(self) -> int:
+        if time.monotonic() > self._counted + 2:  # workers come and go
+            try:
+                self.jobs, self._counted = max(1, sum(self._client.nthreads().values())), time.monotonic()
+            except Exception as error:  # Dask has no one type for a lost connection
+                self._survive(error)
+        return super().idle()
+
+    def _survive(self, error: Exception) -> None:
+        from distributed import KilledWorker
+
+        if not isinstance(error, KilledWorker):
+            raise Stopped(f"the cluster failed: {type(error).__name__}: {error}")
+
+    def close(self) -> None:
+        self.cancel()
+        if self._owns_client:
+            self._client.close()
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("a scheduler needs Dask: pip install 'dask[distributed]'") from None
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None

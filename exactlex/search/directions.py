@@ -1,0 +1,86 @@
+"""A plan that walks along thin integer directions."""
+
+from fractions import Fraction
+
+from exactlex.lattice.basis import sparse_rows
+from exactlex.lattice.thin import Slab, thin_forms
+from exactlex.proof import steps
+from exactlex.proof.scope import Form, Scope, evaluate
+from exactlex.relaxation import Relaxation
+from exactlex.search.plan import Cone, Goal, Plan
+
+# Past these, basis reduction costs more than it is likely to save.
+MAX_DIMENSION = 160
+MAX_ROWS = 600
+
+
+def name_form(scope: Scope, form: Form) -> int:
+    """A variable needs no new name."""
+    if len(form) == 1 and abs(next(iter(form.values()))) == 1:
+        return next(iter(form))
+    return scope.define(form)
+
+
+class Shape:
+    """P as a set of slabs, in the coordinates in which it is bounded."""
+
+    def __init__(self, relaxation: Relaxation, cone: Cone | None) -> None:
+        self.relaxation, self.scope, self.cone = relaxation, relaxation.scope, cone
+        scope = self.scope
+        units = [{j: 1} for j in scope.integers if not scope.is_fixed(j)]
+        self.coordinates, self.vectors = (cone.bounded, cone.bounded_vectors) if cone else (units, units)
+        self.w = [j for j in range(scope.size) if not scope.integer[j] and not scope.is_fixed(j)]
+        self._slabs: list[Slab] = []
+
+    @property
+    def is_small(self) -> bool:
+        size = len(self.coordinates)
+        return 0 < size <= MAX_DIMENSION and len(self.w) <= MAX_DIMENSION and len(self.scope.rows) <= MAX_ROWS
+
+    def slabs(self) -> list[Slab]:
+        if not self._slabs:
+            scope = self.scope
+            for form in self.coordinates:
+                box = (None, None) if self.cone else (scope.lower[min(form)], scope.upper[min(form)])
+                width = self._width(form, *box)
+                # A coordinate that is bounded only by the cost still needs a length.
+                self._add(form, 1 << 20 if width is None else width)
+            for f in (*self.w, *scope.rows):
+                if (width := self._width(scope.forms[f], scope.lower[f], scope.upper[f])) is not None:
+                    self._add(scope.forms[f], width)
+        return self._slabs
+
+    def _width(self, form: Form, lower: int | None, upper: int | None) -> Fraction | int | None:
+        if lower is not None and upper is not None and upper - lower <= 1:
+            return upper - lower
+        # A row's only side is taken to be reached. That saves an LP, and the width is only a guide.
+        top = upper if upper is not None and lower is None else self._extreme(form, 1)
+        bottom = -lower if lower is not None and upper is None else self._extreme(form, -1)
+        return None if top is None or bottom is None else max(top + bottom, Fraction(1, 2))
+
+    def _extreme(self, form: Form, sign: int) -> Fraction | None:
+        found = self.relaxation.extreme(form, sign)
+        return found and found.value
+
+    def _add(self, form: Form, width: Fraction | int) -> None:
+        on_lattice = [sum([form.get(j, 0) * a for j, a in vector.items()]) for vector in self.vectors]
+        self._slabs.append(Slab(on_lattice, [form.get(j, 0) for j in self.w], width))
+
+    def plan(self, goal: Goal, block: int = 0) -> Plan:
+        combinations, varying = thin_forms(self.slabs(), len(self.coordinates), block)
+        forms = [self._combine(row) for row in sparse_rows(combinations, list(range(len(self.coordinates))))]
+        scope, point = self.scope.fork(), self.relaxation.point()
+        # A form that the equations hold at a fraction is a gcd argument, and ends the search at once.
+        stuck = [form for form in forms[varying:] if evaluate(form, point).denominator > 1]
+        directions = [name_form(scope, form) for form in stuck[:1] or reversed(forms[:varying])]
+        if goal == "all" and not stuck:
+            fixed = [f for f in (*scope.integers, *scope.rows) if scope.is_fixed(f) and scope.is_integral(f)]
+            scope.steps.append(steps.frame(directions + fixed))
+        return Plan(scope, goal, directions, True, self.cone)
+
+    def _combine(self, multiples: dict[int, int]) -> Form:
+        form: Form = {}
+        for k, multiple in multiples.items():
+            for j, a in self.coordinates[k].items():
+                form[j] = form.get(j, 0) + multiple * a
+        return {j: a for j, a in form.items() if a}

@@ -1,0 +1,27 @@
+"""Where a search's plans and pieces go. This one keeps only their text, for the length of the run."""
+
+from collections.abc import Iterator
+
+from exactlex.proof.scope import Scope
+from exactlex.proof.spool import Extent, Spool
+from exactlex.search.plan import Goal, Piece, Plan
+
+
+class Journal(Spool):
+    is_lasting = False
+
+    def key(self, scope: Scope, goal: Goal, most: int | None) -> str:
+        """What identifies a search in a later run."""
+        return ""
+
+    def stored_plan(self, key: str) -> tuple[Plan, Extent] | None:
+        return None
+
+    def stored_pieces(self, key: str) -> Iterator[tuple[int, Piece, list[Extent]]]:
+        return iter(())
+
+    def store_plan(self, key: str, plan: Plan) -> Extent:
+        return self.put(plan.scope.take_steps())
+
+    def store_piece(self, key: str, number: int, piece: Piece) -> list[Extent]:
+        return [self.put(part) for part in piece.parts]

@@ -1,0 +1,64 @@
+"""h(y) by the fast method: maximise one variable after another, each by searches for any point.
+
+A search that finds a point raises the best value, and its proof is dropped. One that finds none lowers the
+upper bound, and its proof is kept. Each search reduces the lattice afresh, for its own slab of P.
+"""
+
+from exactlex.budget import Stopped
+from exactlex.exact import Exact
+from exactlex.proof import steps
+from exactlex.proof.certificate import Answer
+from exactlex.proof.scope import Scope
+from exactlex.relaxation import Relaxation
+from exactlex.search.driver import Driver
+from exactlex.search.recession import ray_along
+
+
+def lexmax(driver: Driver, scope: Scope, order: list[int], start: list[int] | None) -> Answer:
+    answer = Answer("lexmax", order=order, start=start)
+    # The points at or below y, from the top: y itself, then those that first fall short at k = n, …, 1.
+    below: list[Scope] = []
+    for j, value in zip(order, start or []):
+        scope.steps += [steps.split(j, -1, value + 1), steps.COVERED]
+        scope.assume(j, 1, value)
+        below.append(scope.fork())
+        below[-1].assume(j, 1, value - 1)
+        scope.split(j, -1, value)
+    while True:
+        answer.proof.append(driver.journal.put(scope.take_steps()))
+        tree = driver.search(scope, "point")
+        if tree.best is not None:
+            _climb(driver, scope, tree.best, answer)
+            if answer.claim == "lexmax":
+                answer.proof.append(driver.journal.put(scope.take_steps() + steps.COVERED * len(below)))
+            return answer
+        answer.proof += driver.proof(tree)
+        if not below:
+            return answer
+        scope = below.pop()
+
+
+def _climb(driver: Driver, scope: Scope, point: list[Exact], answer: Answer) -> None:
+    """From any point of the scope to its greatest, with steps that close the scope's case."""
+    for j in answer.order:
+        if point[j] != scope.upper[j] and Relaxation(scope, driver.budget).derive(j, 1) is None:
+            answer.ray = ray_along(scope, {j: 1}, driver.budget)
+            if answer.ray is None:
+                raise Stopped(driver.endless)
+            answer.claim, answer.point, answer.proof = "no lexmax", point, []
+            return
+        reach = 0  # the answer is usually near the LP's bound, so gallop down from there
+        while (top := scope.upper[j] or 0) > point[j]:
+            threshold = max(top - reach, (top + int(point[j]) + 1) // 2)
+            slab = scope.fork()
+            slab.split(j, -1, threshold)
+            tree = driver.search(slab, "point")
+            if tree.best is None:
+                answer.proof += [driver.journal.put(scope.take_steps() + slab.take_steps()), *driver.proof(tree)]
+                scope.assume(j, 1, threshold - 1)
+                reach = 2 * reach + 1
+            else:
+                point = tree.best
+        scope.split(j, -1, top)
+    scope.steps.append(steps.COVERED * (len(answer.order) + 1))
+    answer.point = point

@@ -1,0 +1,112 @@
+"""Chooses between thin directions and branch and cut, by trying both."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from exactlex.budget import Budget
+from exactlex.exact import Exact
+from exactlex.lattice.basis import has_bkz
+from exactlex.proof.scope import Refuted, Scope
+from exactlex.relaxation import Relaxation
+from exactlex.search import recession
+from exactlex.search.completion import with_w
+from exactlex.search.directions import Shape, name_form
+from exactlex.search.plan import Goal, Orders, Piece, Plan, Task
+from exactlex.search.strengthen import strengthen
+from exactlex.search.walk import Walker
+
+LATTICE_TRIAL = 2500  # nodes
+SHORT_TRIAL = 200
+LATTICE_FIRST = 100  # dimensions
+DIVES = 12
+BKZ_PAYS = 20_000  # estimated nodes
+BKZ_BLOCK = 20
+
+
+@dataclass
+class Start:
+    """A plan, and the piece of its root task. The plan's steps come before that piece."""
+
+    plan: Plan
+    piece: Piece
+    walker: Walker | None = None
+
+
+class Planner:
+    def __init__(self, scope: Scope, goal: Goal, endless: str | None, budget: Budget, orders: Orders) -> None:
+        self.scope, self.goal, self.endless, self.budget = scope.fork(), goal, endless, budget
+        self.orders = replace(orders)
+        self.found: list[list[Exact]] = []  # by any trial, each better than the last
+
+    def start(self) -> Start:
+        try:
+            chosen = self._best_start()
+        except Refuted:
+            return Start(Plan(self.scope, self.goal, [], False), Piece([""]))
+        if self.goal == "optimum":
+            chosen.piece.points = self.found
+        return chosen
+
+    def _best_start(self) -> Start:
+        relaxation = Relaxation(self.scope, self.budget)
+        relaxation.require_point()
+        self.cone = None if self.endless else recession.analyse(self.scope, self.budget, self.goal == "optimum")
+        self.shape = Shape(relaxation, self.cone)
+        starts = []
+        for start in self._trials(relaxation):
+            if self._settles(start):
+                return start
+            starts.append(start)
+        if len(starts) == 1:
+            return starts[0]
+        sizes = [self._estimate(start) for start in starts]
+        best = starts[sizes.index(min(sizes))]
+        if best.plan.in_order and min(sizes) > BKZ_PAYS and has_bkz():
+            return self._try(self.shape.plan(self.goal, BKZ_BLOCK), 1)
+        return best
+
+    def _trials(self, relaxation: Relaxation) -> Iterator[Start]:
+        scope, tableau = self.scope, relaxation.lp.tableau
+        if self.goal == "point" and not scope.curves and not tableau.fractional(scope.integers):
+            point = with_w(scope, relaxation.point(), self.budget)
+            yield Start(Plan(scope, self.goal, [], False), Piece([""], points=[point]))
+        has_lattice = self.shape.is_small and not self.endless
+        if has_lattice and self.goal != "optimum" and len(self.shape.coordinates) <= LATTICE_FIRST:
+            yield self._try(self.shape.plan(self.goal), LATTICE_TRIAL)
+            has_lattice = False
+        yield self._try_unit_directions(relaxation)
+        if has_lattice:
+            plan = self.shape.plan(self.goal)
+            if len(plan.scope.forms) > len(scope.forms) or len(plan.directions) < len(self.shape.coordinates):
+                yield self._try(plan, SHORT_TRIAL)
+
+    def _try_unit_directions(self, solved: Relaxation) -> Start:
+        scope = self.scope.fork()
+        directions = [name_form(scope, form) for form in self.cone.bounded] if self.cone else scope.integers
+        plan = Plan(scope, self.goal, directions, False, self.cone, self.endless)
+        try:
+            relaxation = strengthen(solved.onto(scope), self.goal == "optimum", self.budget)
+        except Refuted:
+            return Start(plan, Piece([""]))
+        return self._try(plan, SHORT_TRIAL, relaxation)
+
+    def _try(self, plan: Plan, nodes: int, relaxation: Relaxation | None = None) -> Start:
+        walker = Walker(plan, self.budget, relaxation or self.shape.relaxation.onto(plan.scope))
+        [piece] = walker.run_batch([Task([], len(plan.scope.forms))], replace(self.orders, nodes=nodes))
+        if self.goal == "optimum":
+            self.found += piece.points
+            self.orders.incumbent = walker.incumbent
+        return Start(plan, piece, walker)
+
+    def _settles(self, start: Start) -> bool:
+        piece = start.piece
+        return not piece.holes or piece.reason is not None or len(piece.points) >= (self.orders.points or 1e99)
+
+    def _estimate(self, start: Start) -> float:
+        """On a walker of its own, since the dives may come upon solutions that are then not recorded."""
+        assert start.walker is not None
+        start.walker.relaxation.restore(start.walker.root)
+        walker = Walker(start.plan, self.budget, start.walker.relaxation.onto(start.plan.scope))
+        walker.pseudo_costs.records = start.walker.pseudo_costs.records
+        walker.offer(self.orders.incumbent)
+        return walker.estimate(DIVES)

@@ -1,0 +1,2 @@
+def strengthen(relaxation, optimising, budget):
+    return relaxation

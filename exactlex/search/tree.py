@@ -1,0 +1,93 @@
+"""One search: its open tasks, the pieces of proof that have come in, and what they have found."""
+
+import heapq
+from collections.abc import Iterator
+
+from exactlex.exact import Exact, ratio, rough
+from exactlex.proof.scope import evaluate
+from exactlex.proof.spool import Extent
+from exactlex.search.plan import Piece, Plan, Task
+
+PLUNGE = 0.25  # of the gap: how far above the best bound a walk may go before it leaves a case for later
+MAX_OPEN = 50_000  # past this many tasks, the search goes depth first until there are fewer
+
+
+class Tree:
+    """Tasks are numbered in the order in which they arise, so replaying the pieces rebuilds the tree."""
+
+    def __init__(self, plan: Plan, opening: Extent, incumbent: Exact | None) -> None:
+        self.plan, self.opening = plan, opening
+        self.incumbent = incumbent
+        self.best: list[Exact] | None = None
+        self.count = 0
+        self.open = {0: Task([], len(plan.scope.forms))}
+        self.closed_share = 0.0
+        self._queue: list[tuple[float, int]] = []
+        self._done: dict[int, tuple[list[Extent], int]] = {}  # a task's parts, and its first hole
+        self._next = 1
+
+    def absorb(self, number: int, piece: Piece, parts: list[Extent]) -> None:
+        self.closed_share += self.open.pop(number).share - sum(hole.share for hole in piece.holes)
+        self._done[number] = (parts, self._next)
+        self.open.update(enumerate(piece.holes, self._next))
+        self._next += len(piece.holes)
+        self.put_back(range(self._next - len(piece.holes), self._next))
+        self.count += len(piece.points)
+        scope = self.plan.scope
+        for point in piece.points if self.plan.goal != "all" else []:
+            cost = ratio(evaluate(scope.forms[scope.cost], point), 1)
+            if self.incumbent is None or cost < self.incumbent:
+                self.incumbent, self.best = cost, point
+
+    def put_back(self, numbers: range | list[int]) -> None:
+        for number in numbers:
+            task = self.open[number]
+            # The best bound first when optimising, and else the deepest task, which keeps the queue short.
+            key = task.share if task.least_cost is None else rough(task.least_cost)
+            heapq.heappush(self._queue, (key, -number))
+
+    def take(self, most: int) -> list[int]:
+        """The next tasks. One that cannot beat the incumbent stays open, and the claim will cover it."""
+        taken: list[int] = []
+        while self._queue and len(taken) < most:
+            number = -heapq.heappop(self._queue)[1]
+            if number in self.open:
+                if self._is_needless(self.open[number]):
+                    self.closed_share += self.open.pop(number).share
+                else:
+                    taken.append(number)
+        return taken
+
+    def _is_needless(self, task: Task) -> bool:
+        return task.least_cost is not None and self.incumbent is not None and task.least_cost >= self.incumbent
+
+    @property
+    def waiting(self) -> int:
+        return len(self._queue)
+
+    def horizon(self, first: int) -> float | None:
+        least = self.open[first].least_cost
+        if least is None or self.incumbent is None or len(self.open) > MAX_OPEN:
+            return None
+        return rough(least) + PLUNGE * rough(self.incumbent - least)
+
+    def least_cost(self) -> Exact | None:
+        """The bound that the proof so far gives, if any."""
+        costs = [task.least_cost for task in self.open.values()]
+        costs += [] if self.incumbent is None else [self.incumbent]
+        return None if None in costs else min((cost for cost in costs if cost is not None), default=None)
+
+    def proof(self, covered: Extent) -> Iterator[Extent]:
+        """Depth first. A task that has no piece is closed by the step `covered`."""
+        yield self.opening
+        stack: list[int | Extent] = [0]
+        while stack:
+            item = stack.pop()
+            if not isinstance(item, int):
+                yield item
+            elif item not in self._done:
+                yield covered
+            else:
+                parts, first_hole = self._done[item]
+                for k in reversed(range(len(parts))):
+                    stack += [parts[k], first_hole + k - 1] if k else [parts[k]]

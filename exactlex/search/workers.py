@@ -1,0 +1,127 @@
+"""Workers: local processes or a Dask cluster, both behind `submit` and futures."""
+
+import concurrent.futures
+import os
+import signal
+import threading
+import time
+import uuid
+from typing import Any
+
+from exactlex.budget import Budget
+from exactlex.errors import InputError
+from exactlex.search.plan import Orders, Piece, Plan, Task
+from exactlex.search.walk import Walker
+
+WAIT_SECONDS = 0.1
+MAX_LOSSES = 5  # of a whole local pool, with no batch finished in between
+
+Batch = tuple[list[Piece], int] | None  # pieces and pivots; None if the worker does not have the plan
+
+_held = threading.local()
+
+
+def work(key: str, plan: Plan | None, tasks: list[Task], orders: Orders) -> Batch:
+    """Runs on a worker, which keeps its walker for as long as the plan stays the same."""
+    if getattr(_held, "key", None) != key:
+        if plan is None:
+            return None
+        _held.walker, _held.key = Walker(plan, Budget()), key
+    before = _held.walker.budget.pivots
+    return _held.walker.run_batch(tasks, orders), _held.walker.budget.pivots - before
+
+
+def follow_parent(parent: int) -> None:
+    """The start of a local worker. It leaves Ctrl-C to its parent, and does not outlive even a killed one."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def local_pool(jobs: int) -> "concurrent.futures.ProcessPoolExecutor":
+    import multiprocessing
+
+    # Forking starts at once and needs no guard in the user's script, but it is unsafe beside threads.
+    can_fork = "fork" in multiprocessing.get_all_start_methods() and threading.active_count() == 1
+    context = multiprocessing.get_context("fork" if can_fork else "spawn")
+    return concurrent.futures.ProcessPoolExecutor(jobs, context, follow_parent, (os.getpid(),))
+
+
+def stop_pool(pool: "concurrent.futures.ProcessPoolExecutor") -> None:
+    for process in list((pool._processes or {}).values()):
+        process.kill()
+    pool.shutdown(cancel_futures=True)
+
+
+class Workers:
+    """Local processes, started when they are first needed."""
+
+    def __init__(self, jobs: int) -> None:
+        self.jobs = jobs
+        self._executor: Any = None
+        self._running: dict[concurrent.futures.Future[Batch], tuple[list[int], list[Task], Orders]] = {}
+        self._plan: Plan | None = None
+        self._key = ""
+        self._losses = 0
+
+    def idle(self) -> int:
+        """Each worker has a second batch waiting, so that it never waits for the coordinator."""
+        return max(0, 2 * self.jobs - len(self._running))
+
+    def submit(self, plan: Plan, numbers: list[int], tasks: list[Task], orders: Orders) -> None:
+        if plan is not self._plan:
+            self._plan, self._key = plan, uuid.uuid4().hex
+        self._send(None, numbers, tasks, orders)
+
+    def _send(self, plan: Plan | None, numbers: list[int], tasks: list[Task], orders: Orders) -> None:
+        self._executor = self._executor or local_pool(self.jobs)
+        try:
+            future = self._executor.submit(work, self._key, plan, tasks, orders)
+        except concurrent.futures.BrokenExecutor as error:
+            future = concurrent.futures.Future()
+            future.set_exception(error)
+        self._running[future] = (numbers, tasks, orders)
+
+    def finished(self) -> list[tuple[list[int], list[Piece], int]]:
+        """Each finished batch: its tasks, the pieces of the first few, and its pivots. A lost one has none."""
+        done, _ = concurrent.futures.wait(self._running, WAIT_SECONDS, concurrent.futures.FIRST_COMPLETED)
+        batches: list[tuple[list[int], list[Piece], int]] = []
+        for future in done:
+            try:
+                batch = future.result()
+            except Exception as error:
+                self._survive(error)
+                batches += [(numbers, [], 0) for numbers, _, _ in self._running.values()]
+                self.cancel()
+                break
+            numbers, tasks, orders = self._running.pop(future)
+            if batch is None:
+                self._send(self._plan, numbers, tasks, orders)
+            else:
+                batches.append((numbers, *batch))
+                self._losses = 0
+        return batches
+
+    def _survive(self, error: Exception) -> None:
+        if not isinstance(error, concurrent.futures.BrokenExecutor):
+            raise error
+        self._losses += 1
+        if self._losses > MAX_LOSSES:
+            raise InputError("the worker processes keep dying; is the machine out of memory?")
+        self.close()
+
+    def cancel(self) -> None:
+        for future in self._running:
+            future.cancel()
+        self._running.clear()
+
+    def close(self) -> None:
+        if self._executor is not None:
+            stop_pool(self._executor)
+            self._executor = None

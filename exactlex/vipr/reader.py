@@ -1,0 +1,2 @@
+def is_vipr(p):
+    return False
