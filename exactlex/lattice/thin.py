@@ -33,9 +33,12 @@ def thin_forms(slabs: list[Slab], size: int, block: int = 0) -> tuple[Matrix, in
     unit = 16 * max(1, *(slab.width for slab in slabs))
     unit = unit if len({slab.width for slab in slabs} - {0}) > 1 else unit / 16
     longest = max(max(map(abs, slab.on_lattice)) for slab in slabs)
-    heavy = int(unit + 1) * (longest + 1) << 12
+    heavy = heaviest = int(unit + 1) * (longest + 1) << 12
     while True:
-        weights = [int(unit / max(slab.width, Fraction(1, 2))) or 1 if slab.width else heavy for slab in slabs]
+        weights = [
+            int(unit / max(slab.width, Fraction(1, 2))) or 1 if slab.width else heavy if any(slab.on_w) else heaviest
+            for slab in slabs
+        ]
         images = _without_w(
             fmpz_mat([[weight * a for a in slab.on_lattice] for slab, weight in zip(slabs, weights)]),
             matrix([[weight * a for a in slab.on_w] for slab, weight in zip(slabs, weights)], len(slabs[0].on_w)),
@@ -43,7 +46,7 @@ def thin_forms(slabs: list[Slab], size: int, block: int = 0) -> tuple[Matrix, in
         basis = reduce(images)
         if not any(map(any, (basis * equations.transpose()).tolist()[:varying])):
             break
-        heavy *= heavy
+        heaviest *= heaviest
     if block and varying > 2:
         vectors = basis.tolist()
         kernel = fmpz_mat(vectors[:varying])
@@ -59,4 +62,4 @@ def _without_w(on_lattice: Matrix, on_w: Matrix) -> Matrix:
     echelon, _, rank = on_w.transpose().rref()
     span = fmpz_mat(echelon.tolist()[:rank])
     along = fmpq_mat(span.transpose()) * (span * span.transpose()).solve(span * on_lattice)
-    return fmpz_mat([[(a * 1024).floor() for a in row] for row in (on_lattice - along).tolist()])
+    return fmpz_mat([[(a * 1024).floor() for a in row] for row in (fmpq_mat(on_lattice) - along).tolist()])

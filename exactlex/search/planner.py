@@ -12,7 +12,7 @@ from exactlex.search import recession
 from exactlex.search.completion import with_w
 from exactlex.search.directions import Shape, name_form
 from exactlex.search.plan import Goal, Orders, Piece, Plan, Task
-from exactlex.search.strengthen import strengthen
+from exactlex.cuts.strengthen import strengthen
 from exactlex.search.walk import Walker
 
 LATTICE_TRIAL = 2500  # nodes
@@ -60,6 +60,8 @@ class Planner:
         if len(starts) == 1:
             return starts[0]
         sizes = [self._estimate(start) for start in starts]
+        import os
+        if os.environ.get('V'): print([(s.plan.in_order) for s in starts], sizes, self.budget.seconds)
         best = starts[sizes.index(min(sizes))]
         if best.plan.in_order and min(sizes) > BKZ_PAYS and has_bkz():
             return self._try(self.shape.plan(self.goal, BKZ_BLOCK), 1)
@@ -85,7 +87,7 @@ class Planner:
         directions = [name_form(scope, form) for form in self.cone.bounded] if self.cone else scope.integers
         plan = Plan(scope, self.goal, directions, False, self.cone, self.endless)
         try:
-            relaxation = strengthen(solved.onto(scope), self.goal == "optimum", self.budget)
+            relaxation = strengthen(scope, self.goal == "optimum", self.budget) if directions else solved.onto(scope)
         except Refuted:
             return Start(plan, Piece([""]))
         return self._try(plan, SHORT_TRIAL, relaxation)

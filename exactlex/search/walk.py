@@ -17,10 +17,13 @@ from exactlex.proof.scope import evaluate, tangent_row
 from exactlex.relaxation import Relaxation, Snapshot
 from exactlex.search.branching import Choice, PseudoCosts, first_unfixed, halve
 from exactlex.search.completion import MAX_TANGENTS, Completion, Tangents, undecided
+from exactlex.search.diving import Diver
 from exactlex.search.plan import Orders, Piece, Plan, Task
 from exactlex.search.tangents import separating_point
 
 TANGENT_ROUNDS = 3  # at a fractional point
+FIRST_DIVES = 8
+DIVING_SHARE = 0.15  # of all pivots
 
 Path = tuple["Path", int, int, int] | None  # the splits below the task, innermost outermost
 
@@ -54,6 +57,9 @@ class Walker:
         else:
             self.lp.find_point()
         self.root = self.relaxation.save()
+        dives = self.optimising and not plan.in_order and not self.scope.curves
+        self.diver = Diver(self.relaxation, self.cost, self.decisive) if dives else None
+        self.first_pivot, self.diving_pivots = budget.pivots, 0
         self._completion: Completion | None = None
         self.incumbent: Exact | None = None
         self.cutoff: tuple[int, int, int] | None = None
@@ -97,6 +103,7 @@ class Walker:
         stack: list[Waiting] = []
         path, share, entered = None, task.share, None
         try:
+            self._dive()
             while True:
                 choice = self._solve_case(entered)
                 if choice is not None:
@@ -129,6 +136,21 @@ class Walker:
                 relaxation.restore(waiting.snapshot, keep=False)
                 self._leave_open(task, waiting)
             return self._finish()
+
+    def _dive(self) -> None:
+        diver, budget = self.diver, self.budget
+        if diver is None or self._solve_lp(None) is not Status.OPTIMAL:
+            return
+        start = self.relaxation.save()
+        for _ in range(1 if diver.dives else FIRST_DIVES):
+            before = budget.pivots
+            if diver.dives < FIRST_DIVES or self.diving_pivots < DIVING_SHARE * (before - self.first_pivot):
+                if diver.dive(self.cutoff):
+                    self._take_solution()
+                self.diving_pivots += budget.pivots - before
+                self.relaxation.restore(start)
+                if self._solve_lp(None) is not Status.OPTIMAL:
+                    return
 
     def _is_beyond(self, horizon: float | None) -> bool:
         return horizon is not None and self.piece.nodes > 1 and self.pseudo_costs.level() > horizon
@@ -249,6 +271,8 @@ class Walker:
         self.piece.points.append(point)
         if self.optimising:
             self.offer(ratio(evaluate(self.scope.forms[self.scope.cost], point), 1))
+            if self.diver:
+                self.diver.guide = {j: int(point[j]) for j in self.integers}
         elif self.plan.goal == "all" and self.writes:
             self.lines.append(steps.point(point))
 

@@ -1,2 +1,0 @@
-def strengthen(relaxation, optimising, budget):
-    return relaxation
