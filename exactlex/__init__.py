@@ -1,1 +1,50 @@
+"""Exact integer programming, with a certificate for every answer.
+
+The names in `__all__` are the public API, and docs/python.md describes them. All else may change.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from exactlex.api import Enumeration, enumerate_points, solve
+    from exactlex.crosscheck.assertion import assert_answer
+    from exactlex.errors import ExactlexError, ExactlexWarning, InputError, InternalError
+    from exactlex.formats import read, write
+    from exactlex.model import Model, Objective, Row, Variable
+    from exactlex.paper.maps import box, f, h
+    from exactlex.results import Count, Result, Stats, Verdict
+    from exactlex.symbolic import from_sympy, substitutions
+    from exactlex.verification import verify
+
+__all__ = [
+    "Count", "Enumeration", "ExactlexError", "ExactlexWarning", "InputError", "InternalError", "Model",
+    "Objective", "Result", "Row", "Stats", "Variable", "Verdict", "assert_answer", "box", "enumerate_points",
+    "f", "from_sympy", "h", "read", "solve", "substitutions", "verify", "write",
+]  # fmt: skip
+
+# Imported on first use, so that the command line starts quickly.
+_HOMES = {
+    "api": "Enumeration enumerate_points solve",
+    "crosscheck.assertion": "assert_answer",
+    "errors": "ExactlexError ExactlexWarning InputError InternalError",
+    "formats": "read write",
+    "model": "Model Objective Row Variable",
+    "paper.maps": "box f h",
+    "results": "Count Result Stats Verdict",
+    "symbolic": "from_sympy substitutions",
+    "verification": "verify",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for home, names in _HOMES.items():
+            if name in names.split():
+                return getattr(importlib.import_module(f"exactlex.{home}"), name)
+        raise AttributeError(f"module 'exactlex' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -576,12 +576,12 @@ class Reader:
             yield
 
 
-def read(path: str | os.PathLike[str]) -> Iterator[Any]:
+def read(path: str | os.PathLike[str], start: Callable[[io.BufferedReader], Reader] = Reader) -> Iterator[Any]:
     """Yield a certificate's model and claim as one object, and then each step."""
     head: dict[str, Any] = {}
     for _ in range(2):  # the second pass is for a file whose steps come before its model or claim
         with open(path, "rb") as file:
-            reader, seen, done = Reader(file), [], False
+            reader, seen, done = start(file), [], False
             for _ in reader.each("{}"):
                 seen.append(key := reader.value())
                 reader.take(":")

@@ -51,7 +51,7 @@ class Run(ExitStack):
         self.model, self.options, self.budget = model, options, budget
         self.method = "paper" if options.trace is not None and options.method == "auto" else options.method
         self._check_options()
-        self.scope = Scope.of(model)
+        self.scope = Scope.of(model, round_bounds=self.method == "auto")
         self.certificate: Path | None = None
         self.verified = False
 

@@ -14,9 +14,8 @@ from exactlex.cuts.split_cut import Half, SplitCut
 from exactlex.proof.scope import Form, Scope
 
 MIN_DEPTH = 1e-4
-import os
-SCALES = eval(os.environ.get('SC','(1 << 6, 1 << 9, 1 << 12, 1 << 16, 1 << 20)'))
-KEEP=float(os.environ.get('KP',.9))  # for a cut's largest coefficient
+KEEP = 0.9  # of a cut's depth, when its coefficients are shortened
+SCALES = (1 << 6, 1 << 9, 1 << 12, 1 << 16, 1 << 20)  # for a cut's largest coefficient
 
 
 class Term(NamedTuple):

@@ -13,14 +13,15 @@ from exactlex.exact import rough
 from exactlex.lp.simplex import Status
 from exactlex.proof.scope import Form, Scope
 from exactlex.relaxation import Relaxation
-import os
-MAX_ROUNDS = int(os.environ.get("MR",25))
-GOMORY_ROUNDS = int(os.environ.get("GR",10))
+
+MAX_ROUNDS = 25
+GOMORY_ROUNDS = 3  # later ones have long coefficients, and slow the LP more than they help
 IDLE_ROUNDS = 3
-MIN_GAIN = float(os.environ.get("MG",0.01))  # of all that the cuts have gained so far
+MIN_GAIN = 0.01  # of all that the cuts have gained so far
 MAX_CUTS = 40  # in a round
 MAX_COSINE = 0.9
-DENS = float(os.environ.get("DE",0.15))
+MAX_DENSITY = 0.15  # of the variables, past the first 30
+
 
 def strengthen(scope: Scope, optimising: bool, budget: Budget) -> Relaxation:
     """Returns the solved LP of the stronger scope, or raises Refuted."""
@@ -47,7 +48,6 @@ def strengthen(scope: Scope, optimising: bool, budget: Budget) -> Relaxation:
         levels.append(_solve(relaxation, cost))
         _drop_slack_cuts(relaxation, len(rows))
         idle = 0 if levels[-1] - levels[-2] > MIN_GAIN * (levels[-1] - levels[0]) else idle + 1
-        if os.environ.get("V"): print(len(added), len(scope.rows), levels[-1], budget.seconds)
     return relaxation
 
 
@@ -77,7 +77,7 @@ def _separate(relaxation: Relaxation, rows: list[int], conflicts: Conflicts, wit
     rounder = Rounder(scope, values)
     candidates = list(Aggregator(rounder, rows).cuts())
     candidates += gomory_cuts(relaxation, rounder, fractional) if with_gomory else []
-    longest = 30 + DENS * scope.size
+    longest = 30 + MAX_DENSITY * scope.size
     chosen = _select([candidate for candidate in candidates if len(candidate.cut.row) <= longest])
     cliques = conflicts.separate([values[j] for j in range(scope.size)])
     return cliques + [candidate.cut.prove(scope, candidate.side) for candidate in chosen]

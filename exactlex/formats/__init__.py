@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from exactlex.errors import InputError
-from exactlex.files import PathLike, write_text
+from exactlex.files import PathLike, require_writable, write_text
 from exactlex.formats.source import Source
 from exactlex.model import Model
 
@@ -65,6 +65,11 @@ def read(path: PathLike, *, format: str | None = None, as_doubles: bool = False)
     return model
 
 
+def format_to_write(path: PathLike, format: str | None) -> str:
+    require_writable(path)
+    return _known(format or _EXTENSIONS.get(extension(path)), path, "the name does not tell the format")
+
+
 def write(model: Model, path: PathLike, *, format: str | None = None) -> None:
     """Write a model without changing a number, or raise InputError to say why the format cannot hold it.
 
@@ -72,7 +77,7 @@ def write(model: Model, path: PathLike, *, format: str | None = None) -> None:
     >>> len(read(folder / "omega.mps.gz").rows)
     4
     """
-    found = _known(format or _EXTENSIONS.get(extension(path)), path, "the name does not tell the format")
+    found = format_to_write(path, format)
     module = importlib.import_module(f"{__name__}.{FORMATS[found][1]}")
     try:
         text = module.write_fixed(model) if found == "fixed-mps" else module.write(model)

@@ -1,266 +1,11 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, initializedcheck=False
-"""The word-size kernel: the tableau of `rational.py`, on sparse rows of coprime integers.
+"""The word-size kernel: the tableau of `rational.py`, on the integer rows of `rows.pxi`.
 
-A row is a relation sum(a[v] * v) = 0 in which its basic variable has a negative coefficient. Rows never
-change once made, so a copy of the tableau shares them. A row lives in 64-bit words, with 128-bit
-products; one that outgrows them is handed over to unbounded integers, alone, and comes back when it fits
-again. Doubles only rank choices among pivots that are all valid.
+Rows never change once made, so a copy of the tableau shares them. Doubles only rank choices among pivots
+that are all valid.
 """
 
-cimport cython
-from cpython.mem cimport PyMem_Free, PyMem_Realloc
-from cpython.long cimport PyLong_AsLongLongAndOverflow
-from libc.math cimport INFINITY, fabs
-from libc.string cimport memcpy
-
-from math import gcd
-
-ctypedef long long word
-ctypedef unsigned long long uword
-
-# Cython takes a dword for a long long, and may keep a mixed expression in 64 bits. So every operation has
-# dwords on both sides.
-cdef extern from *:
-    ctypedef long long dword "__int128"
-    bint add_overflows "__builtin_add_overflow"(dword, dword, dword*)
-    int trailing_zeros "__builtin_ctzll"(uword)
-
-# Below this, a sum of two products fits in 128 bits.
-cdef word LIMIT = 1LL << 62
-
-
-cdef inline dword times(word a, word b) noexcept:
-    return <dword>a * <dword>b
-
-
-cdef inline bint to_word(object value, word* out) except -1:
-    cdef int overflow = 0
-    out[0] = PyLong_AsLongLongAndOverflow(value, &overflow)
-    return not overflow and -LIMIT < out[0] < LIMIT
-
-
-cdef object from_dword(dword value):
-    if value == <word>value:
-        return <word>value
-    return (<object><word>(value >> <dword>64) << 64) + <object><uword>value
-
-
-cdef inline word magnitude(word a) noexcept:
-    return -a if a < 0 else a
-
-
-cdef word word_gcd(word a, word b) noexcept:
-    """Stein's algorithm, for a > 0 and b >= 0."""
-    if b == 0 or a == b:
-        return a
-    if a == 1 or b == 1:
-        return 1
-    cdef int twos = trailing_zeros(a | b)
-    cdef word difference
-    a >>= trailing_zeros(a)
-    while b:
-        b >>= trailing_zeros(b)
-        difference = b - a
-        a = a if a < b else b
-        b = magnitude(difference)
-    return a << twos
-
-
-cdef double quotient(object top, object bottom) except? -1:
-    try:
-        return top / bottom
-    except OverflowError:
-        return 1e300 if (top > 0) == (bottom > 0) else -1e300
-
-
-cdef void* resize(void* memory, size_t size) except NULL:
-    memory = PyMem_Realloc(memory, size + 1)
-    if memory == NULL:
-        raise MemoryError
-    return memory
-
-
-@cython.final
-@cython.no_gc
-@cython.freelist(256)
-cdef class Row:
-    cdef int size
-    cdef int* variables  # ascending
-    cdef word* words     # in a big row, the signs
-    cdef list big        # None in a row of words
-    cdef double* rough   # of a big row, up to a common factor; made on first use
-    cdef bint coarse     # whether `rough` lost its small entries
-
-    def __dealloc__(self):
-        PyMem_Free(self.words)
-        PyMem_Free(self.rough)
-
-    cdef inline int find(self, int variable) noexcept:
-        cdef int low = 0, span = self.size, half
-        while span > 1:
-            half = span >> 1
-            low += half if self.variables[low + half] <= variable else 0
-            span -= half
-        return low if self.variables[low] == variable else -1
-
-    cdef inline object at(self, int k):
-        return self.words[k] if self.big is None else self.big[k]
-
-    cdef int make_rough(self) except -1:
-        cdef int k
-        if self.big is None or self.rough != NULL:
-            return 0
-        self.rough = <double*>resize(NULL, self.size * sizeof(double))
-        try:
-            for k in range(self.size):
-                self.rough[k] = self.big[k]
-                self.rough[k] *= 1e-150
-        except OverflowError:
-            largest, self.coarse = max(map(abs, self.big)), True
-            for k in range(self.size):
-                self.rough[k] = self.big[k] / largest + self.words[k] * 1e-150
-        return 0
-
-    cdef inline double near(self, int k) noexcept:
-        return <double>self.words[k] if self.big is None else self.rough[k]
-
-
-cdef Row new_row(int capacity):
-    cdef Row row = Row.__new__(Row)
-    row.words = <word*>resize(NULL, capacity * (sizeof(word) + sizeof(int)))
-    row.variables = <int*>(row.words + capacity)
-    row.size = capacity
-    return row
-
-
-cdef Row fill(Row row, list values):
-    """Give `row` these coefficients, in words if they all fit."""
-    cdef int k
-    row.size = len(values)
-    for k in range(row.size):
-        if not to_word(values[k], &row.words[k]):
-            row.big = values
-            break
-    if row.big is not None:
-        for k in range(row.size):
-            row.words[k] = 1 if values[k] > 0 else -1
-    return row
-
-
-cdef Row negated(Row row):
-    cdef Row result = new_row(row.size)
-    cdef int k
-    memcpy(result.variables, row.variables, row.size * sizeof(int))
-    for k in range(row.size):
-        result.words[k] = -row.words[k]
-    if row.big is not None:
-        result.big = [-a for a in row.big]
-    return result
-
-
-# Scratch space for one merged row. No Python code runs while it is in use, so threads cannot clash.
-cdef dword* sums = NULL
-cdef int* merged = NULL
-cdef int scratch_size = 0
-
-
-@cython.cdivision(True)
-cdef Row eliminate_words(Row row, int at, int own, Row pivot, int pivot_at, int pivot_own):
-    """`eliminate` in words, or None if the result does not fit."""
-    global sums, merged, scratch_size
-    if row.size + pivot.size > scratch_size:
-        sums = <dword*>resize(sums, 2 * (row.size + pivot.size) * sizeof(dword))
-        merged = <int*>resize(merged, 2 * (row.size + pivot.size) * sizeof(int))
-        scratch_size = 2 * (row.size + pivot.size)
-    cdef word p = -pivot.words[pivot_at], q = row.words[at]
-    cdef word common = word_gcd(p, magnitude(q))
-    if common > 1:
-        p //= common
-        q //= common
-    cdef int i = 0, j = 0, size = 0, k, twos
-    cdef dword total
-    while i < row.size or j < pivot.size:
-        if j == pivot.size or (i < row.size and row.variables[i] < pivot.variables[j]):
-            merged[size], total = row.variables[i], times(p, row.words[i])
-            i += 1
-        elif i == row.size or pivot.variables[j] < row.variables[i]:
-            merged[size], total = pivot.variables[j], times(q, pivot.words[j])
-            j += 1
-        else:
-            merged[size], total = row.variables[i], times(p, row.words[i]) + times(q, pivot.words[j])
-            i += 1
-            j += 1
-        sums[size] = total
-        size += total != 0
-
-    cdef Row result = new_row(size)
-    memcpy(result.variables, merged, size * sizeof(int))
-    cdef word divisor = word_gcd(-row.words[own], magnitude(pivot.words[pivot_own]) if pivot_own >= 0 else 0)
-    cdef word value, remainder
-    cdef uword inverse, odd
-    while True:
-        # Exact division is multiplication by the inverse modulo 2^64; multiplying back checks it.
-        twos = trailing_zeros(divisor)
-        inverse = odd = divisor >> twos
-        for k in range(5):
-            inverse *= 2 - odd * inverse
-        for k in range(size):
-            value = <word>(<uword>(sums[k] >> <dword>twos) * inverse)
-            if times(value, divisor) != sums[k] or not -LIMIT < value < LIMIT:
-                break
-            result.words[k] = value
-        else:
-            return result
-        remainder = <word>(sums[k] % <dword>divisor)
-        if remainder == 0:
-            return None
-        divisor = word_gcd(divisor, magnitude(remainder))
-
-
-cdef Row eliminate(Row row, int at, int own, Row pivot, int pivot_at, int pivot_own):
-    """Cancel entry `at` of `row` with entry `pivot_at` of `pivot`, which is negative.
-
-    `own` and `pivot_own` (-1 if there is none) are entries that the other row lacks. Both rows are
-    primitive and are added with coprime factors, so a common divisor of the sum divides those entries.
-    """
-    cdef Row result
-    if row.big is None and pivot.big is None:
-        result = eliminate_words(row, at, own, pivot, pivot_at, pivot_own)
-        if result is not None:
-            return result
-    p, q = -pivot.at(pivot_at), row.at(at)
-    common = gcd(p, q)
-    p, q = p // common, q // common
-    cdef bint plain = p == 1
-    cdef int i = 0, j = 0, variable
-    cdef list values = [], reduced
-    result = new_row(row.size + pivot.size)
-    while i < row.size or j < pivot.size:
-        if j == pivot.size or (i < row.size and row.variables[i] < pivot.variables[j]):
-            variable, total = row.variables[i], row.at(i) if plain else p * row.at(i)
-            i += 1
-        elif i == row.size or pivot.variables[j] < row.variables[i]:
-            variable, total = pivot.variables[j], q * pivot.at(j)
-            j += 1
-        else:
-            variable, total = row.variables[i], p * row.at(i) + q * pivot.at(j)
-            i += 1
-            j += 1
-        if total:
-            result.variables[len(values)] = variable
-            values.append(total)
-    divisor = gcd(row.at(own), pivot.at(pivot_own) if pivot_own >= 0 else 0)
-    while divisor != 1:
-        reduced = []
-        for total in values:
-            whole, remainder = divmod(total, divisor)
-            if remainder:
-                divisor = gcd(divisor, remainder)
-                break
-            reduced.append(whole)
-        else:
-            return fill(result, reduced)
-    return fill(result, values)
+include "rows.pxi"
 
 
 cdef enum Freshness:
@@ -426,15 +171,30 @@ cdef class Tableau:
         self.place(variable, lower, upper, value)
         self.touch(variable)
 
-    cdef object big_total(self, int r):
+    cdef object big_total(self, int r, int side):
+        """Row r's sum over the nonbasic values, or with a `side`, over all the bounds that `out_of_reach` takes."""
         cdef Row row = <Row>self.rows[r]
-        cdef int k, variable
-        total = 0
+        cdef int k, which, size = row.width + 2
+        cdef Column* column
+        cdef word value
+        cdef limb spare
+        cdef limb* total = <limb*>scratch(size * sizeof(limb))
+        memset(total, 0, size * sizeof(limb))
+        wide_total = 0
         for k in range(row.size):
-            variable = row.variables[k]
-            if k != self.states[r].own and (self.columns[variable].wide or self.columns[variable].value):
-                total += row.at(k) * (<tuple>self.boxes[variable])[2]
-        return total
+            column = &self.columns[row.variables[k]]
+            which = 2 if side == 0 else 1 if side * row.words[k] < 0 else 0
+            value = column.value if which == 2 else column.upper if which else column.lower
+            if side == 0 and k == self.states[r].own:
+                continue
+            if column.wide:
+                wide_total += row.at(k) * (<tuple>self.boxes[row.variables[k]])[which]
+            elif value:
+                limbs_add_multiple(
+                    total, size, row.limbs(k, &spare), row.width, magnitude(value), (value < 0) != (row.words[k] < 0)
+                )
+        cdef bint negative = limbs_take_sign(total, size) < 0
+        return from_limbs(total, size, negative) + wide_total
 
     @cython.cdivision(True)
     cdef int evaluate(self, int r) except -1:
@@ -445,7 +205,7 @@ cdef class Tableau:
         cdef dword total = 0
         cdef word denominator = -row.words[state.own]
         cdef int k
-        cdef bint small = row.big is None and not basic.wide
+        cdef bint small = row.big == NULL and not basic.wide
         for k in range(row.size if small else 0):
             column = &self.columns[row.variables[k]]
             if k != state.own and (
@@ -466,7 +226,7 @@ cdef class Tableau:
                 state.violation = fabs(<double>total) / denominator
         elif basic.has_lower or basic.has_upper:
             lower, upper, _ = <tuple>self.boxes[state.basic]
-            top, bottom = self.big_total(r), -row.at(state.own)
+            top, bottom = self.big_total(r, 0), -row.at(state.own)
             if lower is not None and top < bottom * lower:
                 state.side, state.violation = -1, quotient(bottom * lower - top, bottom)
             elif upper is not None and top > bottom * upper:
@@ -477,7 +237,7 @@ cdef class Tableau:
     cdef object total(self, int r):
         if self.states[r].freshness == STALE:
             self.evaluate(r)
-        return from_dword(self.states[r].total) if self.states[r].freshness == SMALL else self.big_total(r)
+        return from_dword(self.states[r].total) if self.states[r].freshness == SMALL else self.big_total(r, 0)
 
     cpdef tuple value(self, int variable):
         cdef int r = self.checked(variable).row
@@ -595,13 +355,7 @@ cdef class Tableau:
         """The sign of a's |reduced cost / entry| minus b's, exactly."""
         if a.cost_at < 0 or b.cost_at < 0:
             return (a.cost_at >= 0) - (b.cost_at >= 0)
-        cdef dword left, right
-        if row.big is None and costs.big is None:
-            left = times(magnitude(costs.words[a.cost_at]), magnitude(row.words[b.at]))
-            right = times(magnitude(costs.words[b.cost_at]), magnitude(row.words[a.at]))
-            return (left > right) - (left < right)
-        big_left, big_right = abs(costs.at(a.cost_at) * row.at(b.at)), abs(costs.at(b.cost_at) * row.at(a.at))
-        return 1 if big_left > big_right else -1 if big_left < big_right else 0
+        return compare_products(costs, a.cost_at, b.cost_at, row, b.at, a.at)
 
     cdef bint out_of_reach(self, int r, int side) except -1:
         """Whether row r stays violated with every variable at its most helpful bound."""
@@ -609,7 +363,7 @@ cdef class Tableau:
         cdef int k, sign
         cdef Column* column
         cdef dword total = 0
-        cdef bint small = row.big is None
+        cdef bint small = row.big == NULL
         for k in range(row.size):
             column, sign = &self.columns[row.variables[k]], -side if row.words[k] > 0 else side
             if not (column.has_upper if sign > 0 else column.has_lower):
@@ -617,12 +371,7 @@ cdef class Tableau:
             small = small and not column.wide and not add_overflows(
                 total, times(-side * row.words[k], column.upper if sign > 0 else column.lower), &total
             )
-        if small:
-            return total < 0
-        big = 0
-        for k in range(row.size):
-            big += row.at(k) * (<tuple>self.boxes[row.variables[k]])[1 if side * row.words[k] < 0 else 0]
-        return side * big > 0
+        return total < 0 if small else side * self.big_total(r, side) > 0
 
     @cython.cdivision(True)
     def dual_pivot(self, int leaving, int side, int objective, bint by_index):

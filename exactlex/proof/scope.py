@@ -57,7 +57,8 @@ class Scope:
     steps: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, model: Model) -> "Scope":
+    def of(cls, model: Model, round_bounds: bool = True) -> "Scope":
+        """Without `round_bounds`, the LP is P itself, even where an integer variable has a fractional bound."""
         scope = cls([variable.integer for variable in model.variables])
         index = {variable.name: j for j, variable in enumerate(model.variables)}
         for j, variable in enumerate(model.variables):
@@ -77,7 +78,7 @@ class Scope:
         for j, variable in enumerate(model.variables):
             for sign, side in ((-1, variable.lower), (1, variable.upper)):
                 if side is not None and side.denominator > 1:
-                    scope._restate_in_integers(j, sign, side)
+                    scope._restate_in_integers(j, sign, side, round_bounds)
         return scope
 
     def _add(self, form: Form, lower: Bound, upper: Bound) -> int:
@@ -95,8 +96,8 @@ class Scope:
         self.curves.append(Curve(row.name, number, sign, side, terms, products, [form for _, form in witness]))
         self.steps.append(steps.convex(number, sign, witness))
 
-    def _restate_in_integers(self, j: int, sign: int, side: Exact) -> None:
-        if self.integer[j]:
+    def _restate_in_integers(self, j: int, sign: int, side: Exact, rounds: bool) -> None:
+        if self.integer[j] and rounds:
             self.state(j, sign, sign * (sign * side // 1), 1, {})
         else:
             self.rows.append(self.define({j: side.denominator}))

@@ -8,17 +8,19 @@ from collections.abc import Iterable, Mapping
 from exactlex.exact import Exact, text
 
 Terms = Mapping[int, int]
+Pairs = list[tuple[int, int]]  # where a form may stand twice
 
 SENSE = {1: '"<="', -1: '">="'}
 COVERED = ',\n["covered"]'
 JOIN = ',\n["join"]'
 
 
-def _pairs(terms: Terms) -> str:
+def _pairs(terms: Terms | Pairs) -> str:
+    pairs = terms if isinstance(terms, list) else terms.items()
     try:
-        return ",".join([f'{index},"{a}"' for index, a in terms.items()])
+        return ",".join([f'{index},"{a}"' for index, a in pairs])
     except ValueError:  # too many digits for str
-        return ",".join([f'{index},"{text(a)}"' for index, a in terms.items()])
+        return ",".join([f'{index},"{text(a)}"' for index, a in pairs])
 
 
 def _numbers(values: Iterable[Exact]) -> str:
@@ -29,7 +31,7 @@ def form(number: int, terms: Terms) -> str:
     return f',\n["form",{number},[{_pairs(terms)}]]'
 
 
-def bound(form: int, sign: int, value: Exact, divisor: int, terms: Terms, rounds: bool) -> str:
+def bound(form: int, sign: int, value: Exact, divisor: int, terms: Terms | Pairs, rounds: bool) -> str:
     rule = "round" if rounds else "combine"
     return f',\n["{rule}",{form},{SENSE[sign]},"{text(value)}","{text(divisor)}",[{_pairs(terms)}]]'
 
@@ -42,13 +44,13 @@ def otherwise(form: int) -> str:
     return f',\n["otherwise",{form}]'
 
 
-def empty(terms: Terms) -> str:
+def empty(terms: Terms | Pairs) -> str:
     return f',\n["empty",[{_pairs(terms)}]]'
 
 
 def crossed(form: int) -> str:
     """The form's lower bound is above its upper."""
-    return f',\n["empty",[{form},"1",{form},"-1"]]'
+    return empty([(form, 1), (form, -1)])
 
 
 def convex(row: int, sign: int, squares: Iterable[tuple[Exact, Terms]]) -> str:

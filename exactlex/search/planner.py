@@ -57,11 +57,9 @@ class Planner:
             if self._settles(start):
                 return start
             starts.append(start)
-        if len(starts) == 1:
+        if len(starts) == 1 or (self.goal == "optimum" and _leads(*starts)):
             return starts[0]
         sizes = [self._estimate(start) for start in starts]
-        import os
-        if os.environ.get('V'): print([(s.plan.in_order) for s in starts], sizes, self.budget.seconds)
         best = starts[sizes.index(min(sizes))]
         if best.plan.in_order and min(sizes) > BKZ_PAYS and has_bkz():
             return self._try(self.shape.plan(self.goal, BKZ_BLOCK), 1)
@@ -112,3 +110,12 @@ class Planner:
         walker.pseudo_costs.records = start.walker.pseudo_costs.records
         walker.offer(self.orders.incumbent)
         return walker.estimate(DIVES)
+
+
+def _leads(first: Start, second: Start) -> bool:
+    """Whether the first trial has both the best solution and the better bound.
+
+    Then its tree shrinks as the solutions improve, by more than an estimate from today's solution shows.
+    """
+    ours, theirs = (min(hole.least_cost or 0 for hole in start.piece.holes) for start in (first, second))
+    return bool(first.piece.points) and not second.piece.points and ours >= theirs

@@ -22,7 +22,9 @@ from exactlex.search.plan import Orders, Piece, Plan, Task
 from exactlex.search.tangents import separating_point
 
 TANGENT_ROUNDS = 3  # at a fractional point
-FIRST_DIVES = 8
+FIRST_DIVES = 4
+PLUNGE_NODES = 40  # before a walk leaves costly cases for later
+WARM_ENTRIES = 10_000_000  # rows times variables, over all the tableaus kept for open tasks
 DIVING_SHARE = 0.15  # of all pivots
 
 Path = tuple["Path", int, int, int] | None  # the splits below the task, innermost outermost
@@ -57,6 +59,7 @@ class Walker:
         else:
             self.lp.find_point()
         self.root = self.relaxation.save()
+        self.warm: dict[tuple[tuple[int, int, int], ...], Snapshot] = {}  # the parents of open tasks
         dives = self.optimising and not plan.in_order and not self.scope.curves
         self.diver = Diver(self.relaxation, self.cost, self.decisive) if dives else None
         self.first_pivot, self.diving_pivots = budget.pivots, 0
@@ -93,7 +96,7 @@ class Walker:
 
     def _enter(self, task: Task) -> None:
         self.piece, self.lines, self.level, self.forms = Piece(), [], 0, task.forms
-        self.relaxation.restore(self.root)
+        self.relaxation.restore(self.warm.pop(tuple(task.bounds), self.root))
         for form, sign, value in task.bounds:
             self.relaxation.tighten(self.relaxation.variable(form), sign, value)
 
@@ -153,7 +156,7 @@ class Walker:
                     return
 
     def _is_beyond(self, horizon: float | None) -> bool:
-        return horizon is not None and self.piece.nodes > 1 and self.pseudo_costs.level() > horizon
+        return horizon is not None and self.piece.nodes > PLUNGE_NODES and self.pseudo_costs.level() > horizon
 
     def _finish(self) -> Piece:
         self.piece.parts.append("".join(self.lines))
@@ -174,7 +177,12 @@ class Walker:
                 self.lines.append(self.relaxation.cost_step(least, self.rounds_cost))
         variable, sign, value = half.choice
         path = (half.path, self.relaxation.form_of[variable], sign, value)
-        self._add_hole(Task(_bounds(task, path), half.forms, half.share, least))
+        bounds = _bounds(task, path)
+        self._add_hole(Task(bounds, half.forms, half.share, least))
+        if half.snapshot[1] == self.root[1]:  # the LP has no variables that the root's lacks
+            self.warm[tuple(bounds)] = half.snapshot
+            if len(self.warm) * (len(self.scope.rows) + 10) * self.root[1] > WARM_ENTRIES:
+                del self.warm[next(iter(self.warm))]
 
     def _solve_lp(self, entered: Choice | None) -> Status:
         if entered is None:

@@ -1,15 +1,13 @@
 """Workers: local processes or a Dask cluster, both behind `submit` and futures."""
 
 import concurrent.futures
-import os
-import signal
 import threading
-import time
 import uuid
 from typing import Any
 
 from exactlex.budget import Budget
 from exactlex.errors import InputError
+from exactlex.processes import local_pool, stop_pool
 from exactlex.search.plan import Orders, Piece, Plan, Task
 from exactlex.search.walk import Walker
 
@@ -29,34 +27,6 @@ def work(key: str, plan: Plan | None, tasks: list[Task], orders: Orders) -> Batc
         _held.walker, _held.key = Walker(plan, Budget()), key
     before = _held.walker.budget.pivots
     return _held.walker.run_batch(tasks, orders), _held.walker.budget.pivots - before
-
-
-def follow_parent(parent: int) -> None:
-    """The start of a local worker. It leaves Ctrl-C to its parent, and does not outlive even a killed one."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    threading.Thread(target=watch, daemon=True).start()
-
-
-def local_pool(jobs: int) -> "concurrent.futures.ProcessPoolExecutor":
-    import multiprocessing
-
-    # Forking starts at once and needs no guard in the user's script, but it is unsafe beside threads.
-    can_fork = "fork" in multiprocessing.get_all_start_methods() and threading.active_count() == 1
-    context = multiprocessing.get_context("fork" if can_fork else "spawn")
-    return concurrent.futures.ProcessPoolExecutor(jobs, context, follow_parent, (os.getpid(),))
-
-
-def stop_pool(pool: "concurrent.futures.ProcessPoolExecutor") -> None:
-    for process in list((pool._processes or {}).values()):
-        process.kill()
-    pool.shutdown(cancel_futures=True)
 
 
 class Workers:

@@ -1,2 +1,151 @@
-def is_vipr(p):
-    return False
+"""Reads a VIPR 1.0 or 1.1 file, a derivation at a time."""
+
+import gzip
+import io
+import json
+import os
+import re
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+from exactlex.checker import MAX_EXPANSION
+from exactlex.errors import InputError
+from exactlex.exact import Exact, excerpt, parse
+from exactlex.files import PathLike
+
+MAX_LINE = 1 << 26
+SENSES = {"L": 1, "E": 0, "G": -1}
+
+Terms = dict[int, Exact]
+
+
+@dataclass(slots=True)
+class Constraint:
+    name: str
+    sense: int  # 1 for ≤, 0 for =, -1 for ≥
+    side: Exact
+    terms: Terms
+
+
+@dataclass(slots=True)
+class Derivation:
+    constraint: Constraint
+    rule: str  # asm, lin, rnd, uns or sol; or weak or incomplete
+    multipliers: Terms
+    unsplit: list[int]
+    last_use: int
+
+
+@contextmanager
+def _opened(path: PathLike) -> Iterator[io.TextIOWrapper]:
+    try:
+        with open(path, "rb") as file:
+            raw: Any = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+            yield io.TextIOWrapper(raw, json.detect_encoding(raw.peek(4)[:4]), "surrogateescape")
+    except (OSError, EOFError, UnicodeError, zlib.error) as error:
+        raise InputError(f"{path}: cannot read: {getattr(error, 'strerror', None) or error}") from None
+
+
+def is_vipr(path: PathLike) -> bool:
+    with _opened(path) as file:
+        return re.match(r"(?i)\s*(%|VER\s)", file.read(4096)) is not None
+
+
+@contextmanager
+def read_vipr(path: PathLike) -> Iterator["Vipr"]:
+    with _opened(path) as file:
+        yield Vipr(path, file)
+
+
+class Vipr:
+    """Everything up to the DER section is read at once."""
+
+    def __init__(self, path: PathLike, file: io.TextIOWrapper) -> None:
+        self.path, self.line, self._words = path, 0, self._scan(file)
+        self._expect("VER")
+        if (version := self._take()) not in ("1.0", "1.1"):
+            self.fail(f"VIPR version {excerpt(version)} is not supported")
+        self.names = [self._take() for _ in range(self._section("VAR"))]
+        self.integers = {self._index(len(self.names)) for _ in range(self._section("INT"))}
+        self._expect("OBJ")
+        self.maximize = self._expect("MIN", "MAX") == "MAX"
+        self.objective: Terms = {}
+        self.objective = self._terms(len(self.names))
+        count, _bounds = self._section("CON"), self._index()
+        self.constraints = [self._constraint() for _ in range(count)]
+        self._expect("RTP")
+        self.range: list[Exact | None] | None = None  # None claims infeasibility
+        if self._expect("INFEAS", "RANGE") == "RANGE":
+            ends = [(self._take(), infinite) for infinite in (("-inf",), ("inf", "+inf"))]
+            self.range = [None if word.lower() in infinite else self._number(word) for word, infinite in ends]
+        self.solutions = [(self._take(), self._terms(len(self.names))) for _ in range(self._section("SOL"))]
+
+    def fail(self, cause: str) -> NoReturn:
+        raise InputError(f"{self.path}:{self.line}: {cause}")
+
+    def _scan(self, file: io.TextIOWrapper) -> Iterator[str]:
+        allowance = (1 << 24) + MAX_EXPANSION * os.path.getsize(self.path)
+        while line := file.readline(MAX_LINE):
+            self.line, allowance = self.line + 1, allowance - len(line) - 64
+            if len(line) == MAX_LINE or allowance < 0:
+                self.fail("past the limit on the length of a line or on gzip expansion")
+            yield from (re.split(r"(?:^|\s)%", line, maxsplit=1)[0] if "%" in line else line).split()
+
+    def _take(self) -> str:
+        return next(self._words, None) or self.fail("the file ends too soon")
+
+    def _expect(self, *keywords: str) -> str:
+        word = self._take()
+        if word.upper() not in keywords:
+            self.fail(f"expected {' or '.join(keywords)}, found {excerpt(word)}")
+        return word.upper()
+
+    def _section(self, keyword: str) -> int:
+        self._expect(keyword)
+        return self._index()
+
+    def _index(self, limit: int = 10**15, word: str | None = None) -> int:
+        word = word or self._take()
+        if not (word.isascii() and word.isdigit() and len(word) < 16 and int(word) < limit):
+            self.fail(f"expected a count, or an index in range, found {excerpt(word)}")
+        return int(word)
+
+    def _number(self, word: str) -> Exact:
+        try:
+            return parse(word)
+        except InputError as error:
+            self.fail(str(error))
+
+    def _terms(self, limit: int, word: str | None = None) -> Terms:
+        word = word or self._take()
+        if word.upper() == "OBJ":
+            return self.objective
+        pairs = [(self._index(limit), self._number(self._take())) for _ in range(self._index(word=word))]
+        if len(dict(pairs)) < len(pairs):
+            self.fail("an index is repeated")
+        return {index: value for index, value in pairs if value}
+
+    def _constraint(self) -> Constraint:
+        name, sense = self._take(), SENSES[self._expect(*SENSES)]
+        return Constraint(name, sense, self._number(self._take()), self._terms(len(self.names)))
+
+    def derivations(self) -> Iterator[Derivation]:
+        """An unfinished derivation is the last that is yielded."""
+        for _ in range(self._section("DER")):
+            constraint = self._constraint()
+            self._expect("{")
+            step = Derivation(constraint, self._expect("ASM", "LIN", "RND", "UNS", "SOL").lower(), {}, [], -1)
+            if step.rule in ("lin", "rnd"):
+                if (word := self._take()).lower() in ("weak", "incomplete"):
+                    yield Derivation(constraint, word.lower(), {}, [], -1)
+                    return
+                step.multipliers = self._terms(10**15, str(self._index(word=word)))
+            step.unsplit = [self._index() for _ in range(4 if step.rule == "uns" else 0)]
+            self._expect("}")
+            step.last_use = -1 if (word := self._take()) == "-1" else self._index(word=word)
+            yield step
+        if (word := next(self._words, None)) is not None:
+            self.fail(f"{excerpt(word)} follows the last derivation")

@@ -1,0 +1,1 @@
+"""Floating-point solvers held against the certified answer."""

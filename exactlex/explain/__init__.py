@@ -1,0 +1,1 @@
+"""A proof told in the names of its model."""

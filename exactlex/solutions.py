@@ -1,0 +1,59 @@
+"""Someone's solution, checked exactly."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from exactlex.errors import ExactlexWarning, InputError
+from exactlex.exact import Exact, exact, excerpt, ratio, rough
+from exactlex.model import Model, Point, Variable, slack
+from exactlex.results import Result
+
+
+@dataclass(frozen=True)
+class Violation:
+    name: str
+    kind: str  # row, bound or integrality
+    by: Exact
+
+
+def point_of(model: Model, values: Mapping[str, Any]) -> dict[str, Exact]:
+    if unknown := values.keys() - {variable.name for variable in model.variables}:
+        raise InputError(f"the solution names {excerpt(str(min(unknown, key=str)))}, which is not a variable")
+    return {variable.name: exact(values.get(variable.name, 0)) for variable in model.variables}
+
+
+def violations(model: Model, point: Point) -> list[Violation]:
+    """Worst first."""
+    found = [Violation(row.name, "row", -(slack(row, row.value(point)) or 0)) for row in model.rows]
+    for variable in model.variables:
+        value = point[variable.name]
+        found.append(Violation(variable.name, "bound", -(slack(variable, value) or 0)))
+        if variable.integer:
+            found.append(Violation(variable.name, "integrality", ratio(abs(value - round(value)), 1)))
+    return sorted((violation for violation in found if violation.by > 0), key=lambda violation: -violation.by)
+
+
+def complete(model: Model, point: Point) -> Result:
+    """Fix each integer variable at its nearest integer, and solve for the rest."""
+    from exactlex.api import solve
+
+    def fixed(variable: Variable) -> Variable:
+        value = round(point[variable.name])
+        lower = value if variable.lower is None else max(value, variable.lower)
+        return Variable(variable.name, lower, value if variable.upper is None else min(value, variable.upper))
+
+    variables = [fixed(variable) if variable.integer else variable for variable in model.variables]
+    return solve(Model(variables, model.rows, model.objective, name=model.name), project="never")
+
+
+def starting_point(model: Model, values: Mapping[str, Any]) -> list[Exact] | None:
+    """The solution if it is feasible, else its completion, else nothing."""
+    point: Point | None = point_of(model, values)
+    if point is not None and (wrong := violations(model, point)):
+        point = complete(model, point).point
+        outcome = "is not used" if point is None else "was repaired by rounding x and solving for w"
+        message = f"the incumbent violates {excerpt(wrong[0].name)} by {rough(wrong[0].by):.3g}, and {outcome}"
+        warnings.warn(message, ExactlexWarning, stacklevel=2)
+    return None if point is None else list(point.values())
