@@ -5,6 +5,8 @@ they all have integer values at a point of P, what is left has a recession cone 
 contains balls of any size, and so an integer point: `completion.py` finds it.
 """
 
+from dataclasses import replace
+
 from exactlex.budget import Budget
 from exactlex.exact import Exact
 from exactlex.lattice.basis import adapted_basis, coordinate_forms, matrix, sparse_rows
@@ -27,7 +29,8 @@ def _cone_scope(scope: Scope) -> Scope:
 
 def ray_along(scope: Scope, form: Form, budget: Budget) -> list[Exact] | None:
     """An integer direction of recession in which `form` grows."""
-    relaxation = Relaxation(_cone_scope(scope), budget)
+    unprojected = scope if scope.lifted is None else replace(scope, rows=scope.lifted)
+    relaxation = Relaxation(_cone_scope(unprojected), budget)
     return None if relaxation.extreme(form, 1) else relaxation.ray()
 
 

@@ -1,13 +1,14 @@
 """Convex quadratic rows enter the LP as tangents at rational points (Kelley's cutting planes)."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 
 from exactlex.budget import Budget
 from exactlex.exact import Exact, excerpt, ratio
 from exactlex.proof.curve import Curve
-from exactlex.proof.scope import Scope
+from exactlex.proof.scope import Scope, evaluate
 from exactlex.relaxation import Relaxation
+
+REACHES = [1 << bits for bits in (2, 5, 10, 20, 40, 80)]
 
 
 def separating_point(curve: Curve, x: Sequence[Exact]) -> list[Exact]:
@@ -34,29 +35,26 @@ def enclose(scope: Scope, budget: Budget) -> str | None:
     for curve in scope.curves:
         scope.tangent(curve, [0] * scope.size)
     relaxation = Relaxation(scope, budget)
-    for curve in scope.curves:
-        for square in curve.squares:
-            for sign in (1, -1):
-                if not _bound_square(relaxation, square, sign):
-                    return f"the quadratic row {excerpt(curve.name)} is unbounded, so the search could be endless"
+    for reach in (*REACHES, None):
+        loose = [c for c in scope.curves if not all(relaxation.extreme(s, sign) for s in c.squares for sign in (1, -1))]
+        if not loose:
+            break
+        if reach is None:
+            return f"the quadratic row {excerpt(loose[0].name)} is unbounded, so the search could be endless"
+        # Far enough out, the tangent where only one square is not 0 is nearly a bound on that square.
+        for curve in loose:
+            for k in range(len(curve.squares)):
+                for value in (reach, -reach):
+                    relaxation.variable(scope.tangent(curve, _where_only(curve, k, value, scope.size)))
     return None
 
 
-def _bound_square(relaxation: Relaxation, square: dict[int, int], sign: int) -> bool:
-    scope = relaxation.scope
-    for _ in range(8 + 4 * sum(len(curve.squares) for curve in scope.curves)):
-        if relaxation.extreme(square, sign):
-            return True
-        ray, here = relaxation.ray(), relaxation.point()
-        curve = next(curve for curve in scope.curves if curve.bend(ray))
-        # Go out along the ray until the function is positive and rises steeply enough to cut the ray off.
-        distance = Fraction(1, max(map(abs, ray)))
-        while True:
-            far = [round(a + distance * d) for a, d in zip(here, ray)]
-            terms, _ = curve.linearised(far)
-            rise = curve.sign * sum(a * ray[j] for j, a in terms.items())
-            if rise >= distance * curve.bend(ray) and curve.excess(far) > 0:
-                break
-            distance *= 2
-        relaxation.variable(scope.tangent(curve, far))
-    return False
+def _where_only(curve: Curve, k: int, value: int, size: int) -> list[Exact]:
+    """A point at which square k's form is `value` and the others are 0. The squares are triangular."""
+    point: list[Exact] = [0] * size
+    later: set[int] = set()
+    for i, square in reversed(list(enumerate(curve.squares))):
+        own = min(square.keys() - later)
+        point[own] = ratio((value if i == k else 0) - evaluate(square, point), square[own])
+        later.update(square)
+    return point

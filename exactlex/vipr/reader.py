@@ -92,7 +92,9 @@ class Vipr:
             self.line, allowance = self.line + 1, allowance - len(line) - 64
             if len(line) == MAX_LINE or allowance < 0:
                 self.fail("past the limit on the length of a line or on gzip expansion")
-            yield from (re.split(r"(?:^|\s)%", line, maxsplit=1)[0] if "%" in line else line).split()
+            words = (re.split(r"(?:^|\s)%", line, maxsplit=1)[0] if "%" in line else line).split()
+            # SCIP ends some derivations with a remark for viprcomp.
+            yield from words[:-1] if words[-3:-2] == ["}"] and words[-1].lower() == "global" else words
 
     def _take(self) -> str:
         return next(self._words, None) or self.fail("the file ends too soon")

@@ -1,0 +1,44 @@
+import json
+
+import pytest
+
+from exactlex.cli import main
+from exactlex.search import directions, driver, planner
+
+
+@pytest.fixture(params=["words", "fmpq"])
+def engine(request, monkeypatch):
+    if request.param == "words":
+        pytest.importorskip("exactlex.lp.words")
+    monkeypatch.setenv("EXACTLEX_ENGINE", request.param)
+    return request.param
+
+
+@pytest.fixture(params=["default", "cuts", "pieces"])
+def route(request, monkeypatch):
+    """Small models never get past the first trial, so this sends them down the other roads too."""
+    if request.param == "cuts":
+        monkeypatch.setattr(directions, "MAX_DIMENSION", 0)
+    if request.param == "pieces":
+        for name in ("LATTICE_TRIAL", "SHORT_TRIAL", "BKZ_PAYS"):
+            monkeypatch.setattr(planner, name, 1)
+        for name in ("BATCH_NODES", "DIVE_NODES"):
+            monkeypatch.setattr(driver, name, 2)
+
+
+class Outcome:
+    def __init__(self, code, out, err):
+        self.code, self.out, self.err = code, out, err
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys):
+    def run(*words):
+        code = main([str(word) for word in words])
+        return Outcome(code, *capsys.readouterr())
+
+    return run

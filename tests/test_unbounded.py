@@ -1,0 +1,59 @@
+"""Unbounded polyhedra against z3."""
+
+from fractions import Fraction
+
+import pytest
+from hypothesis import assume, given
+
+from exactlex import ExactlexWarning, InputError, Model, Row, Variable, enumerate_points, read, solve
+from tests.models import EXAMPLES, chances, random_model
+
+
+def z3_finds(model, *rows):
+    z3 = pytest.importorskip("z3")
+    solver, x = z3.Solver(), {v.name: z3.ToReal(z3.Int(v.name)) if v.integer else z3.Real(v.name) for v in model.variables}
+    solver.set("rlimit", 300_000)
+    for row in (*model.rows, *rows, *(Row("b", {v.name: 1}, v.lower, v.upper) for v in model.variables)):
+        value = z3.Sum([z3.RealVal(0), *(z3.RealVal(str(a)) * x[name] for name, a in row.terms.items())])
+        solver.add([] if row.lower is None else [value >= z3.RealVal(str(row.lower))])
+        solver.add([] if row.upper is None else [value <= z3.RealVal(str(row.upper))])
+    outcome = solver.check()
+    assume(outcome != z3.unknown)
+    return outcome == z3.sat
+
+
+@given(chance=chances)
+def test_optimum(engine, route, chance):
+    model = random_model(chance, boxed=False, objective=chance.random() < 0.7)
+    result, goal = solve(model), model.objective
+    assert result.verified
+    assert (result.status != "infeasible") == z3_finds(model)
+    if result.status in ("optimal", "unbounded"):
+        margin = 10**6 if result.status == "unbounded" else Fraction(1, 10**9)
+        reached = goal.value(result.point) - goal.constant
+        better = Row("better", goal.terms, *((reached + margin, None) if goal.maximize else (None, reached - margin)))
+        assert z3_finds(model, better) == (result.status == "unbounded")
+
+
+@given(chance=chances)
+def test_lexmax(route, chance):
+    model = random_model(chance, boxed=False)
+    start = chance.choice([None, [chance.randint(-9, 9) for _ in model.integer_names]])
+    result = solve(model, lexmax=True, start=start)
+    assert result.verified
+    assert result.status != "unknown"
+    if start is None:
+        assert (result.status != "infeasible") == z3_finds(model)
+
+
+@pytest.mark.parametrize(("name", "status"), [("tube", "infeasible"), ("far_wedge", "feasible")])
+def test_the_paper_method_hands_over(name, status):
+    with pytest.warns(ExactlexWarning, match="no box"):
+        assert solve(read(EXAMPLES / f"{name}.lp"), method="paper").status == status
+
+
+def test_infinitely_many_points_name_a_direction():
+    line = Model([Variable("x"), Variable("y")], [Row("r", {"x": 2, "y": -3}, 1, 1)])
+    with pytest.raises(InputError, match=r"direction x = -?3, y = -?2"):
+        list(enumerate_points(line))
+    assert enumerate_points(read(EXAMPLES / "tube.lp")).finish().count == 0
