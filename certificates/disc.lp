@@ -1,4 +1,4 @@
-\ A convex quadratic row. The ellipse holds four integer points.
+\ A convex quadratic row. The ellipse holds five integer points.
 Subject To
  ellipse: - 3 x - 2 y + [ 3 x ^2 - 2 x * y + 2 y ^2 ] <= 0
 Bounds

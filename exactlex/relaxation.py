@@ -25,7 +25,7 @@ class Relaxation:
     """
 
     def __init__(self, scope: Scope, budget: Budget, rows: Sequence[int] | None = None) -> None:
-        self.scope, self.size = scope, scope.size
+        self.scope, self.size, self.rounds_cost = scope, scope.size, scope.is_integral(scope.cost)
         rows = scope.rows if rows is None else rows
         for form in (*range(self.size), *rows):
             scope.require_uncrossed(form)
@@ -108,12 +108,18 @@ class Relaxation:
     def farkas_step(self) -> str:
         return steps.empty(self.terms(self.lp.farkas()))
 
-    def cost_step(self, least: Exact, rounds: bool) -> str:
+    def cost_step(self, least: Exact) -> str:
         """The cost is at least `least`, by the present duals."""
         variable = self.cost_variable()
         relation = self.lp.tableau.relation(variable)
         divisor = -relation.pop(variable)
-        return steps.bound(self.scope.cost, -1, least, divisor, self.terms(relation, -1), rounds)
+        return steps.bound(self.scope.cost, -1, least, divisor, self.terms(relation, -1), self.rounds_cost)
+
+    def cost_bound(self) -> tuple[Exact, str]:
+        """The best bound that the present duals give, and its step."""
+        top, bottom = self.lp.tableau.value(self.cost_variable())
+        least = -(-top // bottom) if self.rounds_cost else ratio(top, bottom)
+        return least, self.cost_step(least)
 
     def require_point(self) -> None:
         """Raise Refuted if the LP is infeasible."""

@@ -151,6 +151,8 @@ def is_false(certificate):
         far = [{name: v + t * Fraction(claim["ray"][name]) for name, v in point.items()} for t in (1, 10**9)]
         gain = sign * (model.objective.value(point) - model.objective.value(far[0]))
         rises = gain > 0 if kind == "unbounded" else [far[0][n] for n in claim["order"]] > [point[n] for n in claim["order"]]
+        if kind == "no lexmax" and claim["start"] is not None:
+            rises &= [far[1][name] for name in claim["order"]] <= [int(v) for v in claim["start"]]
         return not (rises and all(_is_solution(model, each) for each in far))
     if any(name not in model.integer_names for row in model.rows for pair in row.quadratic for name in pair):
         # Brute force has no way with a continuous variable in a product, but may try it at integers.
@@ -164,6 +166,8 @@ def is_false(certificate):
         start = [math.inf] if claim["start"] is None else [int(v) for v in claim["start"]]
         ordered = ([dict(zip(model.integer_names, x))[name] for name in claim["order"]] for x in found)
         best = point if point is None else [point[name] for name in claim["order"]]
+        if sorted(claim["order"]) != sorted(model.integer_names) or (claim["start"] is not None and len(start) != len(claim["order"])):
+            return True
         return (best is not None and best > start) or any(x <= start and (best is None or x > best) for x in ordered)
     if kind == "greatest":
         return any(value > point[name] for x in found for name, value in zip(model.integer_names, x))

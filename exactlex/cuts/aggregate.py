@@ -7,6 +7,7 @@ another row that is nearly tight. At each stage, try the coefficients of the fra
 import math
 from collections.abc import Iterator
 
+from exactlex.budget import Budget
 from exactlex.cuts.rounding import Candidate, Rounder, Term
 
 MAX_ROWS_ADDED = 5
@@ -31,8 +32,9 @@ class Aggregator:
     def _identity(self, f: int) -> dict[int, int]:
         return self.scope.forms[f] | {f: -1}
 
-    def cuts(self) -> Iterator[Candidate]:
+    def cuts(self, budget: Budget) -> Iterator[Candidate]:
         for f in self.rows:
+            budget.check()
             identity: dict[int, int] | None = self._identity(f)
             for _ in range(MAX_ROWS_ADDED + 1):
                 if identity is None:

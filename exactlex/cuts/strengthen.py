@@ -2,7 +2,7 @@
 
 import math
 
-from exactlex.budget import Budget
+from exactlex.budget import Budget, Stopped
 from exactlex.cuts.aggregate import Aggregator
 from exactlex.cuts.cliques import Conflicts
 from exactlex.cuts.gomory import gomory_cuts
@@ -33,19 +33,20 @@ def strengthen(scope: Scope, optimising: bool, budget: Budget) -> Relaxation:
     conflicts.merge_pairs()
     relaxation, rows = Relaxation(scope, budget), scope.rows[:]
     cost = relaxation.cost_variable() if optimising else -1
-    levels = [_solve(relaxation, cost)]
-    idle = 0
+    levels, idle = [_solve(relaxation, cost)], 0
     while len(levels) <= MAX_ROUNDS and idle < IDLE_ROUNDS:
+        solved, count = relaxation.save(), len(scope.rows)
         try:
-            added = _separate(relaxation, rows, conflicts, len(levels) <= GOMORY_ROUNDS)
-        except OverflowError:  # numbers too large to rank cuts by
+            scope.rows += _separate(relaxation, rows, conflicts, len(levels) <= GOMORY_ROUNDS, budget)
+            if len(scope.rows) == count:
+                break
+            for f in scope.rows[count:]:
+                relaxation.variable(f)
+            levels.append(_solve(relaxation, cost))
+        except (OverflowError, Stopped):  # numbers too large to rank cuts by, or no time: keep the last LP
+            relaxation.restore(solved)
+            del scope.rows[count:]
             break
-        if not added:
-            break
-        scope.rows += added
-        for f in added:
-            relaxation.variable(f)
-        levels.append(_solve(relaxation, cost))
         _drop_slack_cuts(relaxation, len(rows))
         idle = 0 if levels[-1] - levels[-2] > MIN_GAIN * (levels[-1] - levels[0]) else idle + 1
     return relaxation
@@ -68,14 +69,14 @@ def _drop_slack_cuts(relaxation: Relaxation, first_cut: int) -> None:
         relaxation.drop(f)
 
 
-def _separate(relaxation: Relaxation, rows: list[int], conflicts: Conflicts, with_gomory: bool) -> list[int]:
+def _separate(relaxation: Relaxation, rows: list[int], conflicts: Conflicts, with_gomory: bool, budget: Budget) -> list[int]:
     scope, tableau = relaxation.scope, relaxation.lp.tableau
     fractional = tableau.fractional(scope.integers)
     if not fractional:
         return []
     values = {f: top / bottom for f, v in relaxation.variable_of.items() for top, bottom in [tableau.value(v)]}
     rounder = Rounder(scope, values)
-    candidates = list(Aggregator(rounder, rows).cuts())
+    candidates = list(Aggregator(rounder, rows).cuts(budget))
     candidates += gomory_cuts(relaxation, rounder, fractional) if with_gomory else []
     longest = 30 + MAX_DENSITY * scope.size
     chosen = _select([candidate for candidate in candidates if len(candidate.cut.row) <= longest])

@@ -46,7 +46,7 @@ def tell(story: Story) -> list[str]:
         return lines + ([f"  and {len(rows) - SHOWN_ROWS:,} more rows"] if len(rows) > SHOWN_ROWS else [])
     if story.counts.total() <= FULL_STEPS:
         if story.uses:
-            lines += ["", "The rows used. Below, a row's name stands for its terms."]
+            lines += ["The rows used. Below, a row's name stands for its terms."]
             lines += [f"  {row_text(row)}" for row in story.model.rows if row.name in story.uses]
         lines += ["", *("  " * depth + line for depth, line in story.lines)]
         return [*lines, "No case is left."]

@@ -54,9 +54,9 @@ def _plain(source: Source, model: Model) -> Entries:
 def _highs(source: Source, model: Model) -> Entries:
     lines = _lines(source)
     header = next((words for words in lines if " ".join(words[:2]).lower() == "# columns"), None)
-    if header is None or not re.fullmatch(r"-?[0-9]{1,12}", header[-1]):
+    if header is None or len(header) < 3 or not re.fullmatch(r"-?[0-9]{1,12}", header[2]):
         source.fail("the file holds no solution")
-    count = int(header[-1])  # negative for a sparse list
+    count = int(header[2])  # negative for a sparse list
     for k in range(abs(count)):
         words = next(lines, ["#"])
         if words[0] == "#" or len(words) < 2:

@@ -142,11 +142,15 @@ class Checkpoint(Journal):
             data, (start, _) = self._stored(offset)
             yield data["task"], records.piece_from(data), _extents(start, data["parts"])
 
-    def store_plan(self, key: str, plan: Plan) -> Extent:
+    def store_plan(self, key: str | None, plan: Plan) -> Extent:
+        if key is None:
+            return super().store_plan(key, plan)
         text = plan.scope.take_steps()
         return self._append({"search": key, "plan": records.plan_data(plan)}, text), len(text)
 
-    def store_piece(self, key: str, number: int, piece: Piece) -> list[Extent]:
+    def store_piece(self, key: str | None, number: int, piece: Piece) -> list[Extent]:
+        if key is None:
+            return super().store_piece(key, number, piece)
         data = {"search": key, "task": number, "parts": [len(part) for part in piece.parts]}
         start = self._append(data | records.piece_data(piece), "".join(piece.parts))
         return _extents(start, [len(part) for part in piece.parts])

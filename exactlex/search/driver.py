@@ -48,7 +48,7 @@ class Driver:
         seconds = SLICE_SECONDS if self.journal.is_lasting else None
         orders = Orders(0, seconds, incumbent, None, most, self.journal.keeps_steps)
         key = self.journal.key(scope, goal, most)
-        if stored := self.journal.stored_plan(key):
+        if key and (stored := self.journal.stored_plan(key)):
             tree = self.tree = Tree(*stored, incumbent)
             for number, piece, parts in self.journal.stored_pieces(key):
                 tree.absorb(number, piece, parts)
@@ -57,6 +57,8 @@ class Driver:
             arrivals: list[tuple[int, Piece]] = []
         else:
             start = Planner(scope, goal, self.endless, self.budget, orders).start()
+            # A plan that was not chosen to the end may be a poor one, and a later run must not inherit it.
+            key = key if start.piece.reason is None else None
             tree = self.tree = Tree(start.plan, self.journal.store_plan(key, start.plan), incumbent)
             arrivals, walker = [(0, start.piece)], start.walker
         node_limit = self.budget.nodes + ENDLESS_NODES

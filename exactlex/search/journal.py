@@ -10,9 +10,9 @@ from exactlex.search.plan import Goal, Piece, Plan
 class Journal(Spool):
     is_lasting = False
 
-    def key(self, scope: Scope, goal: Goal, most: int | None) -> str:
-        """What identifies a search in a later run."""
-        return ""
+    def key(self, scope: Scope, goal: Goal, most: int | None) -> str | None:
+        """What identifies a search in a later run. What is stored under None is for this run alone."""
+        return None
 
     def stored_plan(self, key: str) -> tuple[Plan, Extent] | None:
         return None
@@ -20,8 +20,8 @@ class Journal(Spool):
     def stored_pieces(self, key: str) -> Iterator[tuple[int, Piece, list[Extent]]]:
         return iter(())
 
-    def store_plan(self, key: str, plan: Plan) -> Extent:
+    def store_plan(self, key: str | None, plan: Plan) -> Extent:
         return self.put(plan.scope.take_steps())
 
-    def store_piece(self, key: str, number: int, piece: Piece) -> list[Extent]:
+    def store_piece(self, key: str | None, number: int, piece: Piece) -> list[Extent]:
         return [self.put(part) for part in piece.parts]

@@ -1,9 +1,10 @@
 """Chooses between thin directions and branch and cut, by trying both."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from exactlex.budget import Budget
+from exactlex.budget import Budget, Stopped
 from exactlex.exact import Exact
 from exactlex.lattice.basis import has_bkz
 from exactlex.proof.scope import Refuted, Scope
@@ -36,6 +37,7 @@ class Planner:
     def __init__(self, scope: Scope, goal: Goal, endless: str | None, budget: Budget, orders: Orders) -> None:
         self.scope, self.goal, self.endless, self.budget = scope.fork(), goal, endless, budget
         self.orders = replace(orders)
+        self.starts: list[Start] = []
         self.found: list[list[Exact]] = []  # by any trial, each better than the last
 
     def start(self) -> Start:
@@ -43,6 +45,11 @@ class Planner:
             chosen = self._best_start()
         except Refuted:
             return Start(Plan(self.scope, self.goal, [], False), Piece([""]))
+        except Stopped as stop:
+            if not self.starts:
+                raise
+            chosen = self.starts[0]
+            chosen.piece.reason = str(stop)
         if self.goal == "optimum":
             chosen.piece.points = self.found
         return chosen
@@ -52,11 +59,13 @@ class Planner:
         relaxation.require_point()
         self.cone = None if self.endless else recession.analyse(self.scope, self.budget, self.goal == "optimum")
         self.shape = Shape(relaxation, self.cone)
-        starts = []
+        starts = self.starts
         for start in self._trials(relaxation):
-            if self._settles(start):
+            if not start.piece.holes or len(start.piece.points) >= (self.orders.points or math.inf):
                 return start
             starts.append(start)
+            if start.piece.reason:
+                raise Stopped(start.piece.reason)
         if len(starts) == 1 or (self.goal == "optimum" and _leads(*starts)):
             return starts[0]
         sizes = [self._estimate(start) for start in starts]
@@ -97,10 +106,6 @@ class Planner:
             self.found += piece.points
             self.orders.incumbent = walker.incumbent
         return Start(plan, piece, walker)
-
-    def _settles(self, start: Start) -> bool:
-        piece = start.piece
-        return not piece.holes or piece.reason is not None or len(piece.points) >= (self.orders.points or 1e99)
 
     def _estimate(self, start: Start) -> float:
         """On a walker of its own, since the dives may come upon solutions that are then not recorded."""

@@ -48,7 +48,6 @@ class Walker:
         self.relaxation = relaxation or Relaxation(plan.scope, budget)
         self.lp, self.optimising = self.relaxation.lp, plan.goal == "optimum"
         self.cost = self.relaxation.cost_variable() if self.optimising else -1
-        self.rounds_cost = self.scope.is_integral(self.scope.cost)
         self.integers = self.scope.integers
         # When all of these are integers, a solution is at hand.
         unordered = plan.cone is not None or not plan.in_order
@@ -56,6 +55,7 @@ class Walker:
         self.pseudo_costs = PseudoCosts(self.relaxation, self.cost)
         if self.optimising:
             self.lp.minimise(self.cost)
+            self.root_bound = self.relaxation.cost_bound()
         else:
             self.lp.find_point()
         self.root = self.relaxation.save()
@@ -78,7 +78,7 @@ class Walker:
         """Take note of a solution's cost."""
         if cost is not None and (self.incumbent is None or cost < self.incumbent):
             self.incumbent = cost
-            self.cutoff = (int(cost) - 1, 1, 1) if self.rounds_cost else (cost.numerator, cost.denominator, 0)
+            self.cutoff = (int(cost) - 1, 1, 1) if self.relaxation.rounds_cost else (cost.numerator, cost.denominator, 0)
 
     def run_batch(self, tasks: list[Task], orders: Orders) -> list[Piece]:
         """Pieces for the first few tasks: as many as the orders allow, and at least one."""
@@ -134,7 +134,11 @@ class Walker:
                 path = (path, relaxation.form_of[choice[0]], choice[1], choice[2])
         except Stopped as stop:
             piece.reason = str(stop)
-            self._add_hole(Task(_bounds(task, path), self.forms, share, task.least_cost))
+            least = task.least_cost
+            if least is None and self.optimising:
+                least = self.root_bound[0]
+                self.lines.append(self.root_bound[1])
+            self._add_hole(Task(_bounds(task, path), self.forms, share, least))
             for waiting in reversed(stack):
                 relaxation.restore(waiting.snapshot, keep=False)
                 self._leave_open(task, waiting)
@@ -169,12 +173,8 @@ class Walker:
 
     def _leave_open(self, task: Task, half: Waiting) -> None:
         """The LP is that of the half's parent, whose duals bound the half's cost too."""
-        least: Exact | None = None
-        if self.optimising:
-            top, bottom = self.lp.tableau.value(self.cost)
-            least = -(-top // bottom) if self.rounds_cost else ratio(top, bottom)
-            if self.writes:
-                self.lines.append(self.relaxation.cost_step(least, self.rounds_cost))
+        least, step = self.relaxation.cost_bound() if self.optimising else (None, "")
+        self.lines.append(step)
         variable, sign, value = half.choice
         path = (half.path, self.relaxation.form_of[variable], sign, value)
         bounds = _bounds(task, path)
@@ -224,7 +224,7 @@ class Walker:
             if status is Status.INFEASIBLE:
                 self.lines.append(self.relaxation.farkas_step())
             else:
-                self.lines.append(self.relaxation.cost_step(self.incumbent or 0, self.rounds_cost) + steps.COVERED)
+                self.lines.append(self.relaxation.cost_step(self.incumbent or 0) + steps.COVERED)
         return None
 
     def _choose(self) -> Choice | None:

@@ -1,0 +1,261 @@
+"""For each check in the checker, a certificate that it stops.
+
+Each forgery claims something false, and passes once its one check is taken out.
+"""
+
+import ast
+import gzip
+import json
+import sys
+import traceback
+import types
+from pathlib import Path
+
+import pytest
+
+from exactlex import checker
+from tests import mutation
+
+SOURCE = Path(checker.__file__).read_text(encoding="utf-8")
+
+
+def var(name, lower="0", upper="1", integer=True):
+    return {"name": name, "integer": integer, "lower": lower, "upper": upper}
+
+
+def row(terms, lower=None, upper=None, **more):
+    return {"name": "r", "terms": terms, "lower": lower, "upper": upper, **more}
+
+
+def cert(variables, constraints=(), steps=(), costs=None, **claim):
+    goal = {"sense": "min", "terms": costs or {}, "constant": "0"}
+    model = {"name": "m", "variables": variables, "rows": list(constraints), "objective": goal}
+    return {**checker.HEADER, "model": model, "claim": {"type": "infeasible"} | claim, "steps": list(steps)}
+
+
+def at(*evaluations, **point):
+    return {"point": point, "rows": [{"name": "r", "value": v, "slack": s} for v, s in evaluations]}
+
+
+def edited(certificate, *path_and_value):
+    *path, key, value = path_and_value
+    copy = holder = json.loads(json.dumps(certificate))
+    for part in path:
+        holder = holder[part]
+    holder[key] = value
+    return copy
+
+
+X, FREE, RISING = [var("x")], [var("x", None, None)], [var("x", "0", None)]
+HALF = [var("w", "1/2", "1/2", integer=False)]
+CLOSE = ["empty", [0, "1", 0, "-1"]]  # where the first variable's bounds have crossed
+COVERED = ["covered"]
+ZERO, ONE = (["point", [value]] for value in "01")
+LOW, HIGH = ["split", 0, "<=", "0"], ["split", 0, ">=", "1"]
+LEX = {"type": "lexmax", "order": ["x"], "start": None}
+SADDLE = [row({}, None, "-1", quadratic=[["x", "x", "-1"]])]
+SADDLE_END = [["tangent", 3, 1, ["0"]], ["empty", [3, "1"]]]
+DISC = [row({}, None, "1", quadratic=[["x", "x", "1"]])]
+CONVEX = ["convex", 1, "<=", [["1", [0, "1"]]]]
+TRUE = cert([var("x", "1", "0")], steps=[CLOSE])
+
+# The reason given, the certificate, and for a check that is not a `require`, how to take it out.
+FORGERIES = {
+    "a wrong sign": (
+        "'r' has no lower bound",
+        cert(X, [row({"x": "1"}, None, "5")], [["empty", [1, "-1"]]]),
+        ("bound = upper[f] if y > 0 else lower[f]", "bound = upper[f]"),
+    ),
+    "a sum that is no contradiction": ("do not add up to a contradiction", cert(X, steps=[["empty", []]])),
+    "a bound that does not follow": ("does not follow", cert(X, steps=[["combine", 0, "<=", "-1", "1", []], CLOSE])),
+    "rounding too far": ("does not follow", cert([var("x", "0", "1/2")], steps=[["round", 0, "<=", "-1", "1", []], CLOSE])),
+    "a divisor of zero": ("not positive", cert(X, steps=[["combine", 0, "<=", "-1", "0", []], CLOSE])),
+    "rounding on a continuous variable": ("rounding a form", cert(HALF, steps=[["round", 0, "<=", "0", "1", []], CLOSE])),
+    "a split that leaves a gap": ("leaves a gap", cert(HALF, steps=[LOW, CLOSE, CLOSE])),
+    "a split at a fraction": (
+        "not an integer",
+        cert([var("x", "1", "1")], steps=[["split", 0, "<=", "1/2"], CLOSE, CLOSE]),
+        ('require(value.denominator == 1, f"{text:.40} is not an integer")\n    return value.numerator', "return value"),
+    ),
+    "a bound used outside its case": (
+        "do not add up",
+        cert(X, steps=[["split", 0, "<=", "-1"], CLOSE, CLOSE]),
+        ("self.lower[f], self.upper[f] = lower, upper", "pass"),
+    ),
+    "a row used outside its case": (
+        "names nothing in scope",
+        cert(X, steps=[["split", 0, "<=", "-1"], ["form", 2, [0, "1"]], ["combine", 2, "<=", "-1", "1", []], CLOSE, ["empty", [2, "1"]]]),
+        ("for f, (lower, upper) in case.saved.items():", "for f, (lower, upper) in list(case.saved.items())[:1]:"),
+        ("del column[case.forms :]", "pass"),
+    ),
+    "a case left open": ("left open", cert(X, steps=[["split", 0, "<=", "-1"], CLOSE])),
+    "a case that the claim does not cover": ("does not cover", cert(X, steps=[COVERED])),
+    "a second half closed as if it were both": (
+        "must end with 'join'",
+        cert(X, steps=[["split", 0, "<=", "1"], ["otherwise", 0], CLOSE]),
+        ("require(case.first_half is None,", "self.cases.clear(), (0,"),
+    ),
+    "a point listed twice by a join": (
+        "could be listed again",
+        cert(X, steps=[["split", 0, "<=", "1"], LOW, ZERO, ["otherwise", 1], ["join"], LOW, ZERO, ONE], type="all points", count=3),
+    ),
+    "a point outside its case": ("outside its case", cert([var("x", "0", "0")], steps=[["form", 2, [0, "1"]], ["split", 2, ">=", "1"], ZERO, ZERO], type="all points", count=2)),
+    "a point dropped from a list": ("may hold other points", cert(X, steps=[ZERO], type="all points", count=1)),
+    "a wrong count": ("lists 2 points", cert(X, steps=[LOW, ZERO, ONE], type="all points", count=3)),
+    "a point in another claim": ("lists no points", cert(X, steps=[LOW, ZERO, ONE])),
+    "a frame of too low a rank": ("does not determine", cert(X, steps=[["frame", []], ZERO], type="all points", count=1)),
+    "a frame on a continuous variable": (
+        "frame's form has a continuous",
+        cert([*X, *HALF], steps=[["frame", [1]], ["point", ["0", "1/2"]]], type="all points", count=1),
+    ),
+    "a point that violates a row": (
+        "violates 'r'",
+        cert(X, [row({"x": "1"}, "2")], type="feasible", **at(("1", "1"), x="1")),
+        ("if not within(value, self.lower[i], self.upper[i]):", "if False:"),
+    ),
+    "a fractional point": ("has a fraction", cert([var("x", "1/3", "2/3")], type="feasible", **at(x="1/2"))),
+    "an optimum that the point does not reach": (
+        "another objective",
+        cert(X, steps=[["combine", 1, ">=", "0", "1", []], COVERED], costs={"x": "1"}, type="optimal", objective="-1", **at(x="0")),
+    ),
+    "a ray that leaves a bound": ("ray leaves 'x'", cert(X, costs={"x": "-1"}, type="unbounded", ray={"x": "1"}, **at(x="0"))),
+    "a fractional ray": ("leaves the integers", cert(RISING, costs={"x": "-1"}, type="unbounded", ray={"x": "1/2"}, **at(x="0"))),
+    "a ray that gains nothing": ("does not improve", cert(RISING, costs={"x": "1"}, type="unbounded", ray={"x": "1"}, **at(x="0"))),
+    "a ray out of a parabola": (
+        "bends",
+        cert(FREE, [row({"x": "-1"}, None, "1", quadratic=[["x", "x", "1"]])], costs={"x": "-1"}, type="unbounded", ray={"x": "1"}, **at(("0", "1"), x="0")),
+    ),
+    "an order that leaves a variable out": ("order is not", cert(X, steps=[COVERED], **LEX | {"order": []}, **at(x="0"))),
+    "a short start": ("wrong length", cert(X, steps=[COVERED], **LEX | {"start": [], "point": None, "rows": None})),
+    "a point above the start": ("above the start", cert(X, steps=[COVERED], **LEX | {"start": ["0"]}, **at(x="1"))),
+    "a ray that falls": ("does not rise", cert([var("x", None, "0")], **LEX | {"type": "no lexmax"}, ray={"x": "-1"}, **at(x="0"))),
+    "a ray past the start": ("passes the start", cert(RISING, **LEX | {"type": "no lexmax", "start": ["3"]}, ray={"x": "1"}, **at(x="0"))),
+    "an indefinite form called convex": ("do not add up to the row", cert(X, SADDLE, [CONVEX, *SADDLE_END])),
+    "a square with a negative weight": ("weight is not positive", cert(X, SADDLE, [["convex", 1, "<=", [["-1", [0, "1"]]]], *SADDLE_END])),
+    "a tangent with no witness": (
+        "not been shown convex",
+        cert(X, SADDLE, SADDLE_END),
+        ("self.signs: dict[int, int] = {}", "self.signs = {1: 1}"),
+    ),
+}
+
+TEXT = json.dumps(TRUE)
+SMUGGLED = TEXT.replace('"lower": "1"', '"lower": "0", "lower": "1"')
+
+# Files that are not well formed, with the reason given.
+MALFORMED = [
+    ("key is repeated", SMUGGLED),
+    ("key is repeated", TEXT[:-1] + ', "steps": []}'),
+    ("is a float", TEXT.replace('"upper": "0"', '"upper": 0.5')),
+    ("is a float", TEXT.replace('"upper": "0"', '"upper": NaN')),
+    ("unknown key", TEXT[:-1] + ', "note": 1}'),
+    ("text follows", TEXT + "{}"),
+    ("not valid JSON", TEXT[:90]),
+    ("expected {", "[]"),
+    ("unreadable JSON", '{"model": ' + "[" * 100_000),
+    ("limit on the size", None),
+    ("version is 2", edited(TRUE, "version", 2)),
+    *(("not an exact number", edited(TRUE, "model", "variables", 0, "upper", v)) for v in (0, "0.5", "1e999999999", "1/0", "٠", "1" * 300_000)),
+    ("expected an object", edited(TRUE, "model", "objective", [])),
+    ("unknown keys", edited(TRUE, "claim", "optimum", "3")),
+    ("name is not a string", edited(TRUE, "model", "name", 3)),
+    ("one name", cert([var("x", "1", "0"), var("x")], steps=[CLOSE])),
+    ("not true or false", edited(TRUE, "model", "variables", 0, "integer", "false")),
+    ("sense is not", edited(TRUE, "model", "objective", "sense", "MAX")),
+    ("unknown claim", edited(TRUE, "claim", "type", "easy")),
+    ("one value per variable", cert(X, type="feasible", **at(x="0", y="0"))),
+    ("one value per variable", cert(X, steps=[["point", []]], type="all points", count=1)),
+    ("one evaluation per row", cert(X, [row({})], type="feasible", **at(x="0"))),
+    ("misstated", cert(X, [row({"x": "1"}, "0")], type="feasible", **at(("1", "0"), x="1"))),
+    ("count is not", cert(X, steps=[COVERED], type="some points", count=None)),
+    ("after the end", edited(TRUE, "steps", [CLOSE, CLOSE])),
+    *(("not a known step", cert(X, steps=[step])) for step in (["close"], [], "covered")),
+    ("wrong length", cert(HALF, steps=[["combine", 0, "<=", "0", "1", [], True]])),
+    ("in turn", cert(X, steps=[["empty", [0]]])),
+    *(("names nothing", cert(X, steps=[["empty", [index, "1"]]])) for index in (-1, 2, True, "0")),
+    ("not an exact number", cert(X, steps=[["empty", [0, "1_0"]]])),
+    ("not in scope", cert(X, steps=[["split", -1, "<=", "0"]])),
+    ("next form is number 2", cert(X, steps=[["form", 1, []]])),
+    ("next form is number 3", cert(X, DISC, [CONVEX, ["tangent", 1, 1, ["0"]]])),
+    ("variable is repeated", cert(X, steps=[["form", 2, [0, "1", 0, "2"]]])),
+    *(("'otherwise' needs", cert(X, steps=[*steps, ["otherwise", f]])) for steps, f in (([], 0), ([LOW, ["otherwise", 0]], 0), ([LOW, ["form", 2, []]], 2))),
+    ("'join' without", cert(X, steps=[LOW, ["join"]])),
+    ("not a quadratic row", cert(X, steps=[["convex", 0, "<=", []]])),
+    ("no such side", cert(X, SADDLE, [["convex", 1, ">=", [["1", [0, "1"]]]], *SADDLE_END])),
+    ("malformed", cert(X, steps=[["split", 0, "<", "0"]])),
+]
+
+
+def written(certificate):
+    if certificate is None:  # 40 MB of spaces in 40 kB
+        Path("c.json").write_bytes(gzip.compress(b" " * 40_000_000))
+    else:
+        Path("c.json").write_text(certificate if isinstance(certificate, str) else json.dumps(certificate))
+    return "c.json"
+
+
+def refusal(certificate):
+    with pytest.raises(checker.Invalid) as caught:
+        checker.check(checker.read(written(certificate)))
+    return caught.value
+
+
+def sabotaged(monkeypatch, reason, *edits):
+    source = SOURCE
+    for old, new in edits or [("if not condition:", f"if not condition and {reason!r} not in reason:")]:
+        assert source.count(old) == 1
+        source = source.replace(old, new)
+    monkeypatch.setitem(sys.modules, "sabotaged", module := types.ModuleType("sabotaged"))
+    exec(source, module.__dict__)
+    return module
+
+
+@pytest.mark.parametrize("name", FORGERIES)
+def test_only_one_check_stops_a_forgery(name, monkeypatch):
+    reason, certificate, *edits = FORGERIES[name]
+    assert mutation.is_false(certificate)
+    assert reason in str(refusal(certificate))
+    weakened = sabotaged(monkeypatch, reason, *edits)
+    assert weakened.check(weakened.read("c.json"))[0] == certificate["claim"]["type"]
+
+
+def test_only_one_check_stops_a_repeated_key(monkeypatch):
+    """To a reader that takes the first of two keys, the model is feasible."""
+    assert "key is repeated" in str(refusal(SMUGGLED))
+    weakened = sabotaged(monkeypatch, "key is repeated")
+    assert weakened.check(weakened.read("c.json"))[0] == "infeasible"
+
+
+def test_only_one_check_stops_a_float(monkeypatch):
+    """As a double, the side 2^53 + 1 is 2^53, and x = 2^53 + 1 would be lost."""
+    big = str(2**53 + 1)
+    forged = json.dumps(cert([var("x", big, big)], [row({"x": "1"}, None, "@")], [["empty", [1, "1"]]])).replace('"@"', big + ".0")
+    assert "is a float" in str(refusal(forged))
+    weakened = sabotaged(monkeypatch, "", ("parse_float=refuse_float", "parse_float=lambda text: str(int(float(text)))"))
+    assert weakened.check(weakened.read("c.json"))[0] == "infeasible"
+
+
+@pytest.mark.parametrize(("reason", "certificate"), MALFORMED, ids=[reason for reason, _ in MALFORMED])
+def test_a_malformed_file_is_refused(reason, certificate):
+    assert reason in str(refusal(certificate))
+
+
+def test_every_check_has_a_case_above():
+    def is_check(node):
+        called = ast.unparse(node.func) if isinstance(node, ast.Call) else ""
+        return called in ("require", "Invalid") or called.endswith(".fail")
+
+    reached = set()
+    for _, certificate, *_ in (*FORGERIES.values(), *MALFORMED):
+        error = refusal(certificate)
+        while error is not None:
+            reached |= {frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == checker.__file__}
+            error = error.__context__
+    assert [node.lineno for node in ast.walk(ast.parse(SOURCE)) if is_check(node) and node.lineno not in reached] == []
+
+
+def test_no_mutant_with_a_false_claim_passes():
+    tally, forgeries = mutation.attack(8000)
+    assert forgeries == []
+    assert tally["accepted by Python"] > 100
+    assert {f"claim {kind}" for kind in checker.CLAIMS} <= tally.keys()
