@@ -45,7 +45,12 @@ def pigeons(holes: int) -> Model:
     """One pigeon more than there are holes, with a row for each pair."""
     birds, places = range(holes + 1), range(holes)
     rows = [Row(f"seat{i}", {f"p{i}_{k}": 1 for k in places}, 1) for i in birds]
-    rows += [Row(f"no{i}_{j}_{k}", {f"p{i}_{k}": 1, f"p{j}_{k}": 1}, upper=1) for k in places for i in birds for j in range(i)]
+    rows += [
+        Row(f"no{i}_{j}_{k}", {f"p{i}_{k}": 1, f"p{j}_{k}": 1}, upper=1)
+        for k in places
+        for i in birds
+        for j in range(i)
+    ]
     return Model([Variable(f"p{i}_{k}", 0, 1) for i in birds for k in places], rows, name=f"pigeons{holes}")
 
 
@@ -55,7 +60,9 @@ def sparse_infeasible_lp(rows: int, seed: int) -> Model:
     hidden, made = {name: chance.randint(0, 10) for name in names}, []
     for i in range(rows - 1):
         terms = {name: chance.choice([-1, 1]) * chance.randint(1, 9) for name in chance.sample(names, 3)}
-        made.append(Row(f"r{i}", terms, upper=sum(a * hidden[name] for name, a in terms.items()) + chance.randint(0, 9)))
+        made.append(
+            Row(f"r{i}", terms, upper=sum(a * hidden[name] for name, a in terms.items()) + chance.randint(0, 9))
+        )
     total, side = dict[str, int](), 1
     for row in chance.sample(made, 50):
         side += int(row.upper or 0)

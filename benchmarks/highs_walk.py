@@ -20,7 +20,10 @@ from exactlex.proof.scope import Scope
 
 
 def _sides(item: Any) -> tuple[float, float]:
-    return (-highspy.kHighsInf if item.lower is None else float(item.lower), highspy.kHighsInf if item.upper is None else float(item.upper))
+    return (
+        -highspy.kHighsInf if item.lower is None else float(item.lower),
+        highspy.kHighsInf if item.upper is None else float(item.upper),
+    )
 
 
 class FloatPolytope(Polytope):
@@ -37,7 +40,9 @@ class FloatPolytope(Polytope):
         for j, variable in enumerate(self.model.variables):
             lp.addCol(costs.get(j, 0), *_sides(variable), 0, [], [])
         for row in self.model.rows:
-            lp.addRow(*_sides(row), len(row.terms), [index[name] for name in row.terms], list(map(float, row.terms.values())))
+            lp.addRow(
+                *_sides(row), len(row.terms), [index[name] for name in row.terms], list(map(float, row.terms.values()))
+            )
         for j, value in zip(self.order[:k], y):
             lp.addRow(value, value, 1, [j], [1])
         lp.run()

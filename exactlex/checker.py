@@ -18,7 +18,7 @@ import os
 import re
 import sys
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -32,7 +32,7 @@ MAX_DIGITS = 200_000  # in one number
 MAX_VALUE = 1 << 28  # characters in the model, the claim or one step
 MAX_EXPANSION = 200  # of a gzip file, past its first 16 MB
 EXACT = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
-SHORT_INTEGERS = re.compile(r"(?:-?[0-9]{1,600} )*")
+SHORT_INTEGERS = re.compile(r"(?:-?[0-9]{1,600},)*")
 
 
 class Invalid(Exception):
@@ -65,13 +65,17 @@ def integer(text: Any) -> int:
     return value.numerator
 
 
+def integers(texts: list[Any], slow: Callable[[Any], Any] = integer) -> Iterator[int]:
+    return map(int if SHORT_INTEGERS.fullmatch(",".join([*texts, ""])) else slow, texts)
+
+
 def pairs(flat: Any, limit: int) -> Iterator[tuple[int, int]]:
     """[index, "integer", index, "integer", ...], with each index below `limit`."""
     require(type(flat) is list and len(flat) % 2 == 0, "expected a list of indices and integers in turn")
     indices, texts = flat[::2], flat[1::2]
     if flat and (set(map(type, indices)) != {int} or min(indices) < 0 or max(indices) >= limit):
         raise Invalid("an index names nothing in scope")
-    return zip(indices, map(int if SHORT_INTEGERS.fullmatch(" ".join([*texts, ""])) else integer, texts))
+    return zip(indices, integers(texts))
 
 
 def show(value: Number) -> str:
@@ -91,6 +95,13 @@ def scaled(terms: dict[int, Number], lower: Bound, upper: Bound) -> tuple[Form, 
     scale = math.lcm(*(v.denominator for v in [*terms.values(), lower, upper] if v is not None))
     low, high = (None if v is None else int(v * scale) for v in (lower, upper))
     return {j: int(a * scale) for j, a in terms.items() if a}, low, high
+
+
+def evaluate(terms: Mapping[int, Number], x: list[Number]) -> Number:
+    total: Number = 0
+    for j, a in terms.items():
+        total += a * x[j]
+    return total
 
 
 def within(value: Number, lower: Bound, upper: Bound) -> bool:
@@ -141,15 +152,18 @@ class Model:
         return [number(values[name]) for name in self.index]
 
     def value(self, i: int, x: list[Number]) -> Number:
-        linear = sum([a * x[j] for j, a in self.terms[i].items()])
-        return linear + sum(a * x[p] * x[q] for p, q, a in self.products[i]) if i in self.products else linear
+        total = evaluate(self.terms[i], x)
+        for p, q, a in self.products.get(i, ()):
+            total += a * x[p] * x[q]
+        return total
 
     def check_solution(self, x: list[Number]) -> None:
         require(len(x) == self.n, "not one value per variable")
         require(all(x[j].denominator == 1 for j in self.integers), "an integer variable has a fraction")
-        for i, value in enumerate(x + [self.value(i, x) for i in range(self.n, len(self.terms))]):
-            if not within(value, self.lower[i], self.upper[i]):
-                raise Invalid(f"the point violates {self.names[i]!r}")
+        values = x + [self.value(i, x) for i in range(self.n, len(self.terms))]
+        for name, value, lower, upper in zip(self.names, values, self.lower, self.upper):
+            if not within(value, lower, upper):
+                raise Invalid(f"the point violates {name!r}")
 
     def witness(self, claim: Any) -> list[Number]:
         """The claim's point, which must be a solution with the stated row values and slacks."""
@@ -159,7 +173,7 @@ class Model:
         for i, stated in enumerate(claim["rows"], self.n):
             fields(stated, "name value slack")
             value = self.value(i, x)
-            gaps = [abs(value - side) for side in (self.lower[i], self.upper[i]) if side is not None]
+            gaps = [max(value - side, side - value) for side in (self.lower[i], self.upper[i]) if side is not None]
             slack = None if stated["slack"] is None else number(stated["slack"])
             found = (self.names[i], value, min(gaps, default=None))
             require((stated["name"], number(stated["value"]), slack) == found, f"{found[0]!r} is misstated")
@@ -214,7 +228,7 @@ class Claim:
         self.allows = lambda lower, upper: (low := lower[cost]) is not None and low >= least
         if self.kind == "optimal":
             x = model.witness(data)
-            require(sum(a * x[j] for j, a in model.cost.items()) == least, "the point has another objective")
+            require(evaluate(model.cost, x) == least, "the point has another objective")
             return f"has the optimum {show(z)}"
         self.optional_witness(data)
         return f"has no integer point with an objective {'below' if model.scale > 0 else 'above'} {show(z)}"
@@ -222,7 +236,7 @@ class Claim:
     def unbounded(self, data: Any) -> str:
         self.feasible(data)
         d = self.model.ray(data)
-        require(sum(a * d[j] for j, a in self.model.cost.items()) < 0, "the ray does not improve")
+        require(evaluate(self.model.cost, d) < 0, "the ray does not improve")
         return "has integer points whose objective improves without end"
 
     def lexmax(self, data: Any) -> str:
@@ -460,12 +474,11 @@ class Proof:
     def point(self, values: Any) -> None:
         """The case holds this solution and no other x. Cases are disjoint, so none is counted twice."""
         require(self.claim.count is not None and type(values) is list, "the claim lists no points")
-        x = [number(v) for v in values]
+        x: list[Number] = list(integers(values, number))
         self.model.check_solution(x)
         lower, upper = self.lower, self.upper
-        for f in {*self.cases[-1].frame, *(f for case in self.cases for f in case.saved)}:
-            inside = within(sum([a * x[j] for j, a in self.forms[f].items()]), lower[f], upper[f])
-            require(inside, "the point lies outside its case")
+        for f in set(self.cases[-1].frame).union(*(case.saved for case in self.cases)):
+            require(within(evaluate(self.forms[f], x), lower[f], upper[f]), "the point lies outside its case")
         fixed = all(lower[f] is not None and lower[f] == upper[f] for f in self.cases[-1].frame)
         require(fixed, "the case may hold other points")
         self.listed += 1

@@ -22,6 +22,11 @@ def simplify(value: Exact) -> Exact:
     return value.numerator if value.denominator == 1 else value
 
 
+def magnitude(value: Exact) -> Exact:
+    """`abs`, whose result mypy cannot type for a union."""
+    return -value if value < 0 else value
+
+
 def ratio(numerator: Exact, denominator: Exact) -> Exact:
     return numerator // denominator if numerator % denominator == 0 else Fraction(numerator, denominator)
 

@@ -55,7 +55,9 @@ def bounds_of(model: Model) -> list[Side]:
 def with_bounds(model: Model, bounds: list[Side]) -> Model:
     kept = set(bounds)
     variables = [
-        Variable(v.name, *(getattr(v, s) if (v.name, s) in kept else None for s in ("lower", "upper")), integer=v.integer)
+        Variable(
+            v.name, *(getattr(v, s) if (v.name, s) in kept else None for s in ("lower", "upper")), integer=v.integer
+        )
         for v in model.variables
     ]
     return Model(variables, model.rows, model.objective, name=model.name)

@@ -95,9 +95,7 @@ class Objective:
     constant: Exact
     maximize: bool
 
-    def __init__(
-        self, terms: Mapping[str, Any] | None = None, constant: Any = 0, *, maximize: bool = False
-    ) -> None:
+    def __init__(self, terms: Mapping[str, Any] | None = None, constant: Any = 0, *, maximize: bool = False) -> None:
         _set(self, terms=_terms(terms or {}), constant=exact(constant), maximize=bool(maximize))
 
     def value(self, point: Point) -> Exact:

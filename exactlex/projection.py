@@ -45,7 +45,9 @@ def _primitive(form: Form, side: int) -> Inequality:
 
 def _inequalities(scope: Scope) -> list[Inequality]:
     sides = ((f, sign, scope.side(f, sign)) for f in (*range(scope.size), *scope.rows) for sign in (1, -1))
-    signed = (({j: sign * a for j, a in scope.forms[f].items()}, sign * side) for f, sign, side in sides if side is not None)
+    signed = (
+        ({j: sign * a for j, a in scope.forms[f].items()}, sign * side) for f, sign, side in sides if side is not None
+    )
     return [_primitive(*row) for row in signed]
 
 
@@ -150,10 +152,12 @@ def project_model(model: Model, budget: Budget) -> Model:
         found = _project(scope, [j for j, v in enumerate(model.variables) if not v.integer], MAX_ROWS, budget)
     except Refuted:
         found = [({}, -1)]
-    rows = []
+    rows: list[Row] = []
     while found:
         form, side = found.pop(0)
         if is_equation := (opposite := ({j: -a for j, a in form.items()}, -side)) in found:
             found.remove(opposite)
-        rows.append(Row(f"p{len(rows) + 1}", {names[j]: a for j, a in form.items()}, side if is_equation else None, side))
+        rows.append(
+            Row(f"p{len(rows) + 1}", {names[j]: a for j, a in form.items()}, side if is_equation else None, side)
+        )
     return Model([Variable(name) for name in integers], rows, model.objective, name=model.name)

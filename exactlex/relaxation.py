@@ -56,7 +56,9 @@ class Relaxation:
     def cost_variable(self) -> int:
         """The cost has no bounds in the LP, so that it stays basic."""
         cost = self.scope.cost
-        return self.variable_of[cost] if cost in self.variable_of else self.add(cost, self.scope.forms[cost], None, None)
+        return (
+            self.variable_of[cost] if cost in self.variable_of else self.add(cost, self.scope.forms[cost], None, None)
+        )
 
     def drop(self, form: int) -> None:
         """Take a basic form out of the LP."""
@@ -92,7 +94,9 @@ class Relaxation:
         self.lp.tableau.set_bounds(self.variable(form), self.scope.lower[form], self.scope.upper[form])
 
     def point(self) -> list[Exact]:
-        return [top if bottom == 1 else ratio(top, bottom) for top, bottom in map(self.lp.tableau.value, range(self.size))]
+        return [
+            top if bottom == 1 else ratio(top, bottom) for top, bottom in map(self.lp.tableau.value, range(self.size))
+        ]
 
     def ray(self) -> list[Exact]:
         """After an unbounded LP: its ray, in coprime integers."""

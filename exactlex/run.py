@@ -96,7 +96,9 @@ class Run(ExitStack):
     def _prepare(self, optimising: bool) -> None:
         self._open()
         self.driver.endless = enclose(self.scope, self.budget)
-        if self.method == "auto" or (self.method == "paper" and self.options.project == "always"):
+        # A checkpoint must resume where pycddlib is missing, so it gets no projection that was not asked for.
+        may_choose = self.method == "auto" and self.options.checkpoint is None
+        if may_choose or (self.options.project == "always" and self.method != "componentwise"):
             projection.project_scope(self.scope, self.options.project, optimising, self.budget)
 
     def _paper(self, order: list[int]) -> PaperMethod | None:
@@ -110,9 +112,7 @@ class Run(ExitStack):
             warnings.warn(message, ExactlexWarning, stacklevel=2)
             return None
 
-    def solve(
-        self, question: str, order: list[int], start: list[int] | None, incumbent: list[Exact] | None
-    ) -> Answer:
+    def solve(self, question: str, order: list[int], start: list[int] | None, incumbent: list[Exact] | None) -> Answer:
         """`question` is `point`, `optimum` or `lexmax`."""
         try:
             self._prepare(question == "optimum")
@@ -144,7 +144,9 @@ class Run(ExitStack):
             return questions.optimum(self.driver, self.model, self.scope, incumbent)
         if ray := questions.improving_ray(self.driver, self.scope):
             first = paper.lexmax(None)
-            return Answer("infeasible", first.proof) if first.point is None else Answer("unbounded", [], first.point, ray)
+            return (
+                Answer("infeasible", first.proof) if first.point is None else Answer("unbounded", [], first.point, ray)
+            )
         costs = self.scope.forms[self.scope.cost]
         answer = paper.optimum(incumbent, None if incumbent is None else ratio(evaluate(costs, incumbent), 1))
         if answer.objective is not None:
@@ -189,7 +191,9 @@ class Run(ExitStack):
                 budget.begin_checking()
                 verdict = verify(draft, jobs=options.jobs if seconds > 1 else 1)
                 if not verdict:
-                    raise InternalError(f"the checker refuses the solver's proof ({verdict.reason}); please report this")
+                    raise InternalError(
+                        f"the checker refuses the solver's proof ({verdict.reason}); please report this"
+                    )
                 self.verified = True
         self.certificate = None if options.certificate is None else Path(options.certificate)
         checking = time.monotonic() - started

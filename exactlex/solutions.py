@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from exactlex.errors import ExactlexWarning, InputError
-from exactlex.exact import Exact, exact, excerpt, ratio, rough
+from exactlex.exact import Exact, exact, excerpt, magnitude, ratio, rough
 from exactlex.model import Model, Point, Variable, slack
 from exactlex.results import Result
 
@@ -31,7 +31,7 @@ def violations(model: Model, point: Point) -> list[Violation]:
         value = point[variable.name]
         found.append(Violation(variable.name, "bound", -(slack(variable, value) or 0)))
         if variable.integer:
-            found.append(Violation(variable.name, "integrality", ratio(abs(value - round(value)), 1)))
+            found.append(Violation(variable.name, "integrality", ratio(magnitude(value - round(value)), 1)))
     return sorted((violation for violation in found if violation.by > 0), key=lambda violation: -violation.by)
 
 

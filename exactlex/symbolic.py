@@ -78,7 +78,11 @@ def _polynomial(expression: Any, owner: str) -> tuple[dict[str, Exact], dict[tup
     constant: Exact = 0
     for monomial, a in sympy.expand(expression.xreplace(floats)).as_coefficients_dict().items():
         powers = {} if monomial == 1 else monomial.as_powers_dict()
-        if not a.is_Rational or not all(s.is_Symbol and k in (1, 2) for s, k in powers.items()) or sum(powers.values()) > 2:
+        if (
+            not a.is_Rational
+            or not all(s.is_Symbol and k in (1, 2) for s, k in powers.items())
+            or sum(powers.values()) > 2
+        ):
             raise InputError(f"{owner} has the term {a * monomial}, which is not rational and at most quadratic")
         names = [str(s) for s, k in powers.items() for _ in range(k)]
         if len(names) == 2:

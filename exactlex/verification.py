@@ -3,8 +3,8 @@
 import warnings
 
 from exactlex import checker
-from exactlex.errors import ExactlexWarning, InputError
 from exactlex.equivalence import difference
+from exactlex.errors import ExactlexWarning, InputError
 from exactlex.files import PathLike
 from exactlex.formats import json_model
 from exactlex.formats.source import Source

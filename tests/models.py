@@ -21,7 +21,9 @@ def random_row(chance, name, names):
     terms = {each: number(chance, 9) for each in names if chance.random() < 0.8}
     middle = sum(a * number(chance, 2) for a in terms.values())
     lower, upper = middle - abs(number(chance, 9)), middle + abs(number(chance, 9))
-    return Row(name, terms, *chance.choice([(lower, None), (None, upper), (None, upper), (lower, upper), (middle, middle)]))
+    return Row(
+        name, terms, *chance.choice([(lower, None), (None, upper), (None, upper), (lower, upper), (middle, middle)])
+    )
 
 
 def random_model(chance, *, w=2, objective=False, size=3, boxed=True):

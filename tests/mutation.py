@@ -1,6 +1,6 @@
 """Mutates true certificates, and asks brute force about each mutant that a checker accepts.
 
-    python -m tests.mutation COUNT [COQ_CHECKER]
+python -m tests.mutation COUNT [COQ_CHECKER]
 """
 
 import copy
@@ -51,9 +51,14 @@ def true_certificate(chance, path):
         elif kind == 7:
             solve(convex_model(chance, objective=True), certificate=path, lexmax=chance.random() < 0.5)
         elif kind == 8:
-            solve(random_model(chance, w=0, boxed=False, objective=True), certificate=path, lexmax=chance.random() < 0.5)
+            solve(
+                random_model(chance, w=0, boxed=False, objective=True), certificate=path, lexmax=chance.random() < 0.5
+            )
         else:
-            with stop_after(chance.choice([1, 2, 10**6])), mock.patch.object(strengthen, "MAX_ROUNDS", chance.choice([0, 9])):
+            with (
+                stop_after(chance.choice([1, 2, 10**6])),
+                mock.patch.object(strengthen, "MAX_ROUNDS", chance.choice([0, 9])),
+            ):
                 solve(binary_model(chance), certificate=path)
     return json.loads(path.read_text()) if path.exists() else true_certificate(chance, path)
 
@@ -65,7 +70,15 @@ def _places(value):
             yield from _places(item)
 
 
-_SWAPS = {"<=": ">=", ">=": "<=", "min": "max", "max": "min", "combine": "round", "some points": "all points", "bound": "optimal"}
+_SWAPS = {
+    "<=": ">=",
+    ">=": "<=",
+    "min": "max",
+    "max": "min",
+    "combine": "round",
+    "some points": "all points",
+    "bound": "optimal",
+}
 
 
 def _changed(value, chance):
@@ -150,7 +163,11 @@ def is_false(certificate):
     if "ray" in claim:
         far = [{name: v + t * Fraction(claim["ray"][name]) for name, v in point.items()} for t in (1, 10**9)]
         gain = sign * (model.objective.value(point) - model.objective.value(far[0]))
-        rises = gain > 0 if kind == "unbounded" else [far[0][n] for n in claim["order"]] > [point[n] for n in claim["order"]]
+        rises = (
+            gain > 0
+            if kind == "unbounded"
+            else [far[0][n] for n in claim["order"]] > [point[n] for n in claim["order"]]
+        )
         if kind == "no lexmax" and claim["start"] is not None:
             rises &= [far[1][name] for name in claim["order"]] <= [int(v) for v in claim["start"]]
         return not (rises and all(_is_solution(model, each) for each in far))
@@ -166,7 +183,9 @@ def is_false(certificate):
         start = [math.inf] if claim["start"] is None else [int(v) for v in claim["start"]]
         ordered = ([dict(zip(model.integer_names, x))[name] for name in claim["order"]] for x in found)
         best = point if point is None else [point[name] for name in claim["order"]]
-        if sorted(claim["order"]) != sorted(model.integer_names) or (claim["start"] is not None and len(start) != len(claim["order"])):
+        if sorted(claim["order"]) != sorted(model.integer_names) or (
+            claim["start"] is not None and len(start) != len(claim["order"])
+        ):
             return True
         return (best is not None and best > start) or any(x <= start and (best is None or x > best) for x in ordered)
     if kind == "greatest":
@@ -199,7 +218,13 @@ def attack(count, coq_checker=None):
                 covered = [m for m in mutants if translate.is_covered(m)]
                 genuine, *verdicts = translate.verdicts(coq_checker, [original, *covered])
                 passed = [m for m, valid in zip(covered, verdicts) if valid]
-                tally.update({"given to Coq": len(covered), "accepted by Coq": len(passed), "true but refused by Coq": not genuine})
+                tally.update(
+                    {
+                        "given to Coq": len(covered),
+                        "accepted by Coq": len(passed),
+                        "true but refused by Coq": not genuine,
+                    }
+                )
                 accepted += [m for m in passed if m not in accepted]
             forgeries += [m for m in accepted if is_false(m)]
     return tally, forgeries
@@ -207,6 +232,10 @@ def attack(count, coq_checker=None):
 
 if __name__ == "__main__":
     totals, false_proofs = attack(int(sys.argv[1]), *sys.argv[2:])
-    print(*(f"{label}: {n}" for label, n in sorted(totals.items())), f"false claims accepted: {len(false_proofs)}", sep="\n")
+    print(
+        *(f"{label}: {n}" for label, n in sorted(totals.items())),
+        f"false claims accepted: {len(false_proofs)}",
+        sep="\n",
+    )
     if false_proofs or totals["true but refused by Coq"]:
         sys.exit(json.dumps(false_proofs[:1]))

@@ -11,7 +11,9 @@ def _eliminate(rows, name):
     kept = [row for row in rows if not row[0].get(name)]
     for (p, b), (q, c) in itertools.product(rows, rows):
         if p.get(name, 0) > 0 > q.get(name, 0):
-            kept.append(({k: -q[name] * p.get(k, 0) + p[name] * q.get(k, 0) for k in p | q}, -q[name] * b + p[name] * c))
+            kept.append(
+                ({k: -q[name] * p.get(k, 0) + p[name] * q.get(k, 0) for k in p | q}, -q[name] * b + p[name] * c)
+            )
     return kept
 
 
@@ -22,7 +24,9 @@ def least_cost(model, x):
     items += [({v.name: 1}, {}, v.lower, v.upper) for v in model.variables]
     items.append(({**{k: sign * a for k, a in model.objective.terms.items()}, GOAL: -1}, {}, None, 0))
     for terms, products, lower, upper in items:
-        known = sum(a * x[k] for k, a in terms.items() if k in x) + sum(a * x[p] * x[q] for (p, q), a in products.items())
+        known = sum(a * x[k] for k, a in terms.items() if k in x) + sum(
+            a * x[p] * x[q] for (p, q), a in products.items()
+        )
         free = {k: a for k, a in terms.items() if k not in x}
         for direction, side in ((1, upper), (-1, lower)):
             if side is not None:

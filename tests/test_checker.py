@@ -16,13 +16,20 @@ from tests import examples
 from tests.models import EXAMPLES
 from tests.test_forgeries import CLOSE, FORGERIES, TRUE, cert, var, written
 
-CAPPED = "import resource, runpy, sys; resource.setrlimit(resource.RLIMIT_AS, (300 << 20,) * 2); del sys.argv[0]; runpy.run_path(sys.argv[0], run_name='__main__')"
+CAPPED = """
+import resource, runpy, sys
+resource.setrlimit(resource.RLIMIT_AS, (300 << 20,) * 2)
+del sys.argv[0]
+runpy.run_path(sys.argv[0], run_name="__main__")
+"""
 
 
 def run_alone(path):
     """A copy of the one file, with no site-packages and 300 MB of memory."""
     shutil.copy(checker.__file__, "checker.py")
-    return subprocess.run([sys.executable, "-I", "-S", "-c", CAPPED, "checker.py", path], capture_output=True, text=True, timeout=100)
+    return subprocess.run(
+        [sys.executable, "-I", "-S", "-c", CAPPED, "checker.py", path], capture_output=True, text=True, timeout=100
+    )
 
 
 def test_it_imports_only_the_standard_library():
@@ -34,7 +41,10 @@ def test_it_imports_only_the_standard_library():
 
 def test_it_runs_alone():
     valid = run_alone(EXAMPLES / "omega.cert.json")
-    assert (valid.returncode, valid.stdout) == (0, "VALID. The model 'omega' (variables: 2, integer: 2, rows: 4) has no integer point.\n")
+    assert (valid.returncode, valid.stdout) == (
+        0,
+        "VALID. The model 'omega' (variables: 2, integer: 2, rows: 4) has no integer point.\n",
+    )
     invalid = run_alone(written(FORGERIES["a split that leaves a gap"][1]))
     assert (invalid.returncode, invalid.stdout[:17]) == (1, "INVALID. step 1: ")
     assert run_alone("missing.json").returncode == 2

@@ -21,16 +21,25 @@ OMEGA, BIG_M = EXAMPLES / "omega.lp", EXAMPLES / "big_m.lp"
 
 def test_solve_then_verify(cli):
     data = cli("solve", BIG_M, "--json").json
-    assert data.items() >= {"status": "optimal", "objective": "1005", "certificate": "big_m.cert.json", "verified": True}.items()
+    assert (
+        data.items()
+        >= {"status": "optimal", "objective": "1005", "certificate": "big_m.cert.json", "verified": True}.items()
+    )
     assert data["point"] == {"ship": "5", "open": "1", "buy": "0"}
     assert data["stats"].keys() >= {"seconds", "nodes", "pivots"}
-    assert cli("verify", "big_m.cert.json", "--model", BIG_M, "--json").json.items() >= {"valid": True, "claim": "optimal"}.items()
+    assert (
+        cli("verify", "big_m.cert.json", "--model", BIG_M, "--json").json.items()
+        >= {"valid": True, "claim": "optimal"}.items()
+    )
     other = cli("verify", "big_m.cert.json", "--model", OMEGA, "--json")
     assert (other.code, other.json["valid"]) == (1, False)
 
 
 def test_where_the_certificate_goes(cli):
-    assert cli("solve", OMEGA, "--no-certificate", "--json").json.items() >= {"certificate": None, "verified": True}.items()
+    assert (
+        cli("solve", OMEGA, "--no-certificate", "--json").json.items()
+        >= {"certificate": None, "verified": True}.items()
+    )
     assert cli("solve", OMEGA, "--no-certificate", "--no-verify", "--json").json["verified"] is False
     assert list(Path().iterdir()) == []
     assert cli("solve", OMEGA, "-o", "c.json.gz").code == 0
@@ -117,7 +126,11 @@ def test_a_time_limit_keeps_an_older_certificate(cli):
 def test_a_stopped_optimisation_certifies_its_bound_and_point():
     split = market_split(3, 1)
     rows = [exactlex.Row(row.name, row.terms, upper=row.upper) for row in split.rows]
-    model = Model(split.variables, rows, Objective({v.name: sum(r.terms.get(v.name, 0) for r in rows) for v in split.variables}, maximize=True))
+    model = Model(
+        split.variables,
+        rows,
+        Objective({v.name: sum(r.terms.get(v.name, 0) for r in rows) for v in split.variables}, maximize=True),
+    )
     best = solve(model).objective
     for nodes in (5, 50, 300):
         with mutation.stop_after(nodes):
@@ -129,7 +142,9 @@ def test_a_stopped_optimisation_certifies_its_bound_and_point():
 def test_progress_on_a_terminal_and_ctrl_c():
     write(market_split(8, 1), "hard.lp")
     screen, terminal = pty.openpty()
-    with subprocess.Popen([sys.executable, "-m", "exactlex", "solve", "hard.lp"], stdout=subprocess.PIPE, stderr=terminal, text=True) as run:
+    with subprocess.Popen(
+        [sys.executable, "-m", "exactlex", "solve", "hard.lp"], stdout=subprocess.PIPE, stderr=terminal, text=True
+    ) as run:
         os.close(terminal)
         shown = b""
         while b" left" not in shown:
@@ -141,7 +156,8 @@ def test_progress_on_a_terminal_and_ctrl_c():
 
 
 def test_a_small_run_imports_nothing_heavy_and_shows_no_progress():
-    code = f"import sys; from exactlex.cli import main; main(['solve', {str(OMEGA)!r}, '--jobs', '2']); print(*sys.modules)"
+    words = ["solve", str(OMEGA), "--jobs", "2"]
+    code = f"import sys; from exactlex.cli import main; main({words}); print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert not {"sympy", "numpy", "distributed", "fpylll", "cdd", "multiprocessing"} & set(done.stdout.split())
     assert done.stderr == ""

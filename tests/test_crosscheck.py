@@ -30,7 +30,9 @@ def needs(*names):
 def test_three_solvers_are_convicted(cli, name, ways):
     outcome = cli("crosscheck", EXAMPLES / f"{name}.lp", *needs("highs", "cbc", "glpk"), "--json")
     assert outcome.code == 1
-    assert [(each["verdict"], each["how"], each["only_doubles"]) for each in outcome.json["solvers"].values()] == [("wrong", how, False) for how in ways]
+    assert [(each["verdict"], each["how"], each["only_doubles"]) for each in outcome.json["solvers"].values()] == [
+        ("wrong", how, False) for how in ways
+    ]
     assert verify(outcome.json["exact"]["certificate"])
 
 
@@ -51,7 +53,9 @@ def test_right_answers_agree(cli, model):
 
 
 def test_it_says_when_doubles_are_to_blame(cli):
-    assert "only because decimals became doubles" in cli("crosscheck", EXAMPLES / "beyond_53_bits.lp", *needs("cbc")).out
+    assert (
+        "only because decimals became doubles" in cli("crosscheck", EXAMPLES / "beyond_53_bits.lp", *needs("cbc")).out
+    )
 
 
 @pytest.mark.parametrize(("script", "status"), [("kill -SEGV $$", "failed"), ("exec sleep 60", "time limit")])
@@ -82,13 +86,18 @@ def test_noise_and_a_stated_gap_are_not_wrong(report, how):
 
 def test_no_proof_convicts_nobody():
     unknown = solve(read(BIG_M), time_limit=0)
-    assert [fault(read(BIG_M), unknown, Report(status, 1), TOLERANCE) for status in ("optimal", "infeasible")] == [None] * 2
+    assert [fault(read(BIG_M), unknown, Report(status, 1), TOLERANCE) for status in ("optimal", "infeasible")] == [
+        None
+    ] * 2
 
 
 @pytest.mark.parametrize("solver", ["highs", "cbc", "glpk"])
 def test_big_m_is_found_among_200_harmless_rows(cli, solver):
     chance, model, names = random.Random(1), read(BIG_M), [f"y{j}" for j in range(30)]
-    rows = [Row(f"h{i}", {name: chance.randint(1, 9) for name in chance.sample(names, 3)}, upper=chance.randint(20, 99)) for i in range(200)]
+    rows = [
+        Row(f"h{i}", {name: chance.randint(1, 9) for name in chance.sample(names, 3)}, upper=chance.randint(20, 99))
+        for i in range(200)
+    ]
     rows[70:70], rows[150:150] = model.rows[:1], model.rows[1:]
     write(Model([*model.variables, *(Variable(name, 0, 9) for name in names)], rows, model.objective), "hidden.lp")
     shrunk = cli("crosscheck", "hidden.lp", *needs(solver), "--shrink", "small.lp", "--json").json["shrunk"]
@@ -104,7 +113,11 @@ def test_traces(cli):
     records = [json.loads(line) for line in Path("t.jsonl").read_text().splitlines()]
     for changed, code, message in (
         ([{**records[3], "d_max": 1.76923}, records[7]], 0, "agrees"),
-        ([{**records[3], "d_max": 2.0}], 1, "t.jsonl:1: at step 3 with k = 2 and y = (2, 2), the floor of d_2^max is 2"),
+        (
+            [{**records[3], "d_max": 2.0}],
+            1,
+            "t.jsonl:1: at step 3 with k = 2 and y = (2, 2), the floor of d_2^max is 2",
+        ),
         (records[:-1], 1, "the exact walk goes on"),
         ([*records, records[0]], 1, "the trace goes on"),
     ):

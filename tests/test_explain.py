@@ -29,7 +29,12 @@ def rendered(path, script=""):
     flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
     flags += ["--disable-component-update", "--disable-sync", "--user-data-dir=profile", "--virtual-time-budget=2000"]
     flags += ["--no-sandbox"] if os.geteuid() == 0 else []
-    done = subprocess.run([browser, *flags, "--dump-dom", Path("shown.html").resolve().as_uri()], capture_output=True, text=True, timeout=120)
+    done = subprocess.run(
+        [browser, *flags, "--dump-dom", Path("shown.html").resolve().as_uri()],
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
     return done.stdout[done.stdout.index("<h1") : done.stdout.index("</main>")]
 
 
@@ -38,10 +43,16 @@ def test_omega_fits_one_screen_and_its_sums_are_right(cli):
     assert len(lines) <= 24
     assert max(map(len, lines)) <= 100
     rows = {row.name: row for row in read(EXAMPLES / "omega.lp").rows}
-    duals = [re.search(r"Impossible: (.*) is always 0, but is ≤ (\S+) as (.*)\.", line) for line in lines if "Impossible" in line]
+    duals = [
+        re.search(r"Impossible: (.*) is always 0, but is ≤ (\S+) as (.*)\.", line)
+        for line in lines
+        if "Impossible" in line
+    ]
     assert len(duals) == 6
     for total, most, facts in (match.groups() for match in duals):
-        multiples = {name: int(sign + (size or "1")) for sign, size, name in re.findall(r"(-?) ?(\d*) ?([rx]\d)", total)}
+        multiples = {
+            name: int(sign + (size or "1")) for sign, size, name in re.findall(r"(-?) ?(\d*) ?([rx]\d)", total)
+        }
         for x in ("x1", "x2"):
             assert sum(y * (rows[name].terms[x] if name in rows else name == x) for name, y in multiples.items()) == 0
         sides = {name: int(value) for name, value in re.findall(r"(\w+) [≤=≥] (-?\d+)", facts)}
@@ -54,7 +65,9 @@ def test_every_kind_of_proof_can_be_told(chance):
     story = read_story("c.json", keep_all=True)
     assert tell(story)[0] == verify("c.json").statement
     assert story.counts.total() == len(certificate["steps"]) <= len(story.lines)
-    assert json.loads(re.search(r'application/json">(.*)</script>', page(story))[1])["depths"] == [d for d, _ in story.lines]
+    assert json.loads(re.search(r'application/json">(.*)</script>', page(story))[1])["depths"] == [
+        d for d, _ in story.lines
+    ]
 
 
 @given(chance=chances)
@@ -69,16 +82,25 @@ def test_a_conflict_is_irreducible(chance):
 
 
 def test_a_conflict_respects_integrality_and_is_written(cli):
-    rows = [Row("idle", {"z": 1, "x": 1}, upper=50), Row("demand", {"x": 2, "y": 2}, 3), Row("budget", {"x": 2, "y": 3}, upper="3.5")]
+    rows = [
+        Row("idle", {"z": 1, "x": 1}, upper=50),
+        Row("demand", {"x": 2, "y": 2}, 3),
+        Row("budget", {"x": 2, "y": 3}, upper="3.5"),
+    ]
     solve(Model([Variable(name, 0, 9) for name in "xyz"], rows), certificate="plan.cert.json")
     data = cli("explain", "plan.cert.json", "--conflict", "--json").json
-    assert (data["conflict"], data["bounds"]) == (["demand", "budget"], [{"variable": "y", "side": "lower", "value": "0"}])
+    assert (data["conflict"], data["bounds"]) == (
+        ["demand", "budget"],
+        [{"variable": "y", "side": "lower", "value": "0"}],
+    )
     assert verify("plan.conflict.cert.json", model=read("plan.conflict.lp")).claim == "infeasible"
     assert "only an infeasible model" in cli("explain", EXAMPLES / "big_m.cert.json", "--conflict").err
 
 
 def test_the_page_shows_the_proof_and_keeps_names_as_text(cli):
-    model = Model([Variable(HOSTILE, 0, 3), Variable("y", 0, 3)], [Row(HOSTILE, {HOSTILE: 3, "y": 5}, 7, 7)], name=HOSTILE)
+    model = Model(
+        [Variable(HOSTILE, 0, 3), Variable("y", 0, 3)], [Row(HOSTILE, {HOSTILE: 3, "y": 5}, 7, 7)], name=HOSTILE
+    )
     solve(model, certificate="c.json")
     assert "\x1b" not in cli("explain", "c.json", "--html", "p.html").out
     body = rendered("p.html")

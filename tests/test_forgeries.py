@@ -68,14 +68,23 @@ FORGERIES = {
     ),
     "a sum that is no contradiction": ("do not add up to a contradiction", cert(X, steps=[["empty", []]])),
     "a bound that does not follow": ("does not follow", cert(X, steps=[["combine", 0, "<=", "-1", "1", []], CLOSE])),
-    "rounding too far": ("does not follow", cert([var("x", "0", "1/2")], steps=[["round", 0, "<=", "-1", "1", []], CLOSE])),
+    "rounding too far": (
+        "does not follow",
+        cert([var("x", "0", "1/2")], steps=[["round", 0, "<=", "-1", "1", []], CLOSE]),
+    ),
     "a divisor of zero": ("not positive", cert(X, steps=[["combine", 0, "<=", "-1", "0", []], CLOSE])),
-    "rounding on a continuous variable": ("rounding a form", cert(HALF, steps=[["round", 0, "<=", "0", "1", []], CLOSE])),
+    "rounding on a continuous variable": (
+        "rounding a form",
+        cert(HALF, steps=[["round", 0, "<=", "0", "1", []], CLOSE]),
+    ),
     "a split that leaves a gap": ("leaves a gap", cert(HALF, steps=[LOW, CLOSE, CLOSE])),
     "a split at a fraction": (
         "not an integer",
         cert([var("x", "1", "1")], steps=[["split", 0, "<=", "1/2"], CLOSE, CLOSE]),
-        ('require(value.denominator == 1, f"{text:.40} is not an integer")\n    return value.numerator', "return value"),
+        (
+            'require(value.denominator == 1, f"{text:.40} is not an integer")\n    return value.numerator',
+            "return value",
+        ),
     ),
     "a bound used outside its case": (
         "do not add up",
@@ -84,7 +93,16 @@ FORGERIES = {
     ),
     "a row used outside its case": (
         "names nothing in scope",
-        cert(X, steps=[["split", 0, "<=", "-1"], ["form", 2, [0, "1"]], ["combine", 2, "<=", "-1", "1", []], CLOSE, ["empty", [2, "1"]]]),
+        cert(
+            X,
+            steps=[
+                ["split", 0, "<=", "-1"],
+                ["form", 2, [0, "1"]],
+                ["combine", 2, "<=", "-1", "1", []],
+                CLOSE,
+                ["empty", [2, "1"]],
+            ],
+        ),
         ("for f, (lower, upper) in case.saved.items():", "for f, (lower, upper) in list(case.saved.items())[:1]:"),
         ("del column[case.forms :]", "pass"),
     ),
@@ -97,13 +115,29 @@ FORGERIES = {
     ),
     "a point listed twice by a join": (
         "could be listed again",
-        cert(X, steps=[["split", 0, "<=", "1"], LOW, ZERO, ["otherwise", 1], ["join"], LOW, ZERO, ONE], type="all points", count=3),
+        cert(
+            X,
+            steps=[["split", 0, "<=", "1"], LOW, ZERO, ["otherwise", 1], ["join"], LOW, ZERO, ONE],
+            type="all points",
+            count=3,
+        ),
     ),
-    "a point outside its case": ("outside its case", cert([var("x", "0", "0")], steps=[["form", 2, [0, "1"]], ["split", 2, ">=", "1"], ZERO, ZERO], type="all points", count=2)),
+    "a point outside its case": (
+        "outside its case",
+        cert(
+            [var("x", "0", "0")],
+            steps=[["form", 2, [0, "1"]], ["split", 2, ">=", "1"], ZERO, ZERO],
+            type="all points",
+            count=2,
+        ),
+    ),
     "a point dropped from a list": ("may hold other points", cert(X, steps=[ZERO], type="all points", count=1)),
     "a wrong count": ("lists 2 points", cert(X, steps=[LOW, ZERO, ONE], type="all points", count=3)),
     "a point in another claim": ("lists no points", cert(X, steps=[LOW, ZERO, ONE])),
-    "a frame of too low a rank": ("does not determine", cert(X, steps=[["frame", []], ZERO], type="all points", count=1)),
+    "a frame of too low a rank": (
+        "does not determine",
+        cert(X, steps=[["frame", []], ZERO], type="all points", count=1),
+    ),
     "a frame on a continuous variable": (
         "frame's form has a continuous",
         cert([*X, *HALF], steps=[["frame", [1]], ["point", ["0", "1/2"]]], type="all points", count=1),
@@ -111,27 +145,62 @@ FORGERIES = {
     "a point that violates a row": (
         "violates 'r'",
         cert(X, [row({"x": "1"}, "2")], type="feasible", **at(("1", "1"), x="1")),
-        ("if not within(value, self.lower[i], self.upper[i]):", "if False:"),
+        ("if not within(value, lower, upper):", "if False:"),
     ),
     "a fractional point": ("has a fraction", cert([var("x", "1/3", "2/3")], type="feasible", **at(x="1/2"))),
     "an optimum that the point does not reach": (
         "another objective",
-        cert(X, steps=[["combine", 1, ">=", "0", "1", []], COVERED], costs={"x": "1"}, type="optimal", objective="-1", **at(x="0")),
+        cert(
+            X,
+            steps=[["combine", 1, ">=", "0", "1", []], COVERED],
+            costs={"x": "1"},
+            type="optimal",
+            objective="-1",
+            **at(x="0"),
+        ),
     ),
-    "a ray that leaves a bound": ("ray leaves 'x'", cert(X, costs={"x": "-1"}, type="unbounded", ray={"x": "1"}, **at(x="0"))),
-    "a fractional ray": ("leaves the integers", cert(RISING, costs={"x": "-1"}, type="unbounded", ray={"x": "1/2"}, **at(x="0"))),
-    "a ray that gains nothing": ("does not improve", cert(RISING, costs={"x": "1"}, type="unbounded", ray={"x": "1"}, **at(x="0"))),
+    "a ray that leaves a bound": (
+        "ray leaves 'x'",
+        cert(X, costs={"x": "-1"}, type="unbounded", ray={"x": "1"}, **at(x="0")),
+    ),
+    "a fractional ray": (
+        "leaves the integers",
+        cert(RISING, costs={"x": "-1"}, type="unbounded", ray={"x": "1/2"}, **at(x="0")),
+    ),
+    "a ray that gains nothing": (
+        "does not improve",
+        cert(RISING, costs={"x": "1"}, type="unbounded", ray={"x": "1"}, **at(x="0")),
+    ),
     "a ray out of a parabola": (
         "bends",
-        cert(FREE, [row({"x": "-1"}, None, "1", quadratic=[["x", "x", "1"]])], costs={"x": "-1"}, type="unbounded", ray={"x": "1"}, **at(("0", "1"), x="0")),
+        cert(
+            FREE,
+            [row({"x": "-1"}, None, "1", quadratic=[["x", "x", "1"]])],
+            costs={"x": "-1"},
+            type="unbounded",
+            ray={"x": "1"},
+            **at(("0", "1"), x="0"),
+        ),
     ),
-    "an order that leaves a variable out": ("order is not", cert(X, steps=[COVERED], **LEX | {"order": []}, **at(x="0"))),
+    "an order that leaves a variable out": (
+        "order is not",
+        cert(X, steps=[COVERED], **LEX | {"order": []}, **at(x="0")),
+    ),
     "a short start": ("wrong length", cert(X, steps=[COVERED], **LEX | {"start": [], "point": None, "rows": None})),
     "a point above the start": ("above the start", cert(X, steps=[COVERED], **LEX | {"start": ["0"]}, **at(x="1"))),
-    "a ray that falls": ("does not rise", cert([var("x", None, "0")], **LEX | {"type": "no lexmax"}, ray={"x": "-1"}, **at(x="0"))),
-    "a ray past the start": ("passes the start", cert(RISING, **LEX | {"type": "no lexmax", "start": ["3"]}, ray={"x": "1"}, **at(x="0"))),
+    "a ray that falls": (
+        "does not rise",
+        cert([var("x", None, "0")], **LEX | {"type": "no lexmax"}, ray={"x": "-1"}, **at(x="0")),
+    ),
+    "a ray past the start": (
+        "passes the start",
+        cert(RISING, **LEX | {"type": "no lexmax", "start": ["3"]}, ray={"x": "1"}, **at(x="0")),
+    ),
     "an indefinite form called convex": ("do not add up to the row", cert(X, SADDLE, [CONVEX, *SADDLE_END])),
-    "a square with a negative weight": ("weight is not positive", cert(X, SADDLE, [["convex", 1, "<=", [["-1", [0, "1"]]]], *SADDLE_END])),
+    "a square with a negative weight": (
+        "weight is not positive",
+        cert(X, SADDLE, [["convex", 1, "<=", [["-1", [0, "1"]]]], *SADDLE_END]),
+    ),
     "a tangent with no witness": (
         "not been shown convex",
         cert(X, SADDLE, SADDLE_END),
@@ -155,7 +224,10 @@ MALFORMED = [
     ("unreadable JSON", '{"model": ' + "[" * 100_000),
     ("limit on the size", None),
     ("version is 2", edited(TRUE, "version", 2)),
-    *(("not an exact number", edited(TRUE, "model", "variables", 0, "upper", v)) for v in (0, "0.5", "1e999999999", "1/0", "٠", "1" * 300_000)),
+    *(
+        ("not an exact number", edited(TRUE, "model", "variables", 0, "upper", v))
+        for v in (0, "0.5", "1e999999999", "1/0", "٠", "1" * 300_000)
+    ),
     ("expected an object", edited(TRUE, "model", "objective", [])),
     ("unknown keys", edited(TRUE, "claim", "optimum", "3")),
     ("name is not a string", edited(TRUE, "model", "name", 3)),
@@ -178,7 +250,10 @@ MALFORMED = [
     ("next form is number 2", cert(X, steps=[["form", 1, []]])),
     ("next form is number 3", cert(X, DISC, [CONVEX, ["tangent", 1, 1, ["0"]]])),
     ("variable is repeated", cert(X, steps=[["form", 2, [0, "1", 0, "2"]]])),
-    *(("'otherwise' needs", cert(X, steps=[*steps, ["otherwise", f]])) for steps, f in (([], 0), ([LOW, ["otherwise", 0]], 0), ([LOW, ["form", 2, []]], 2))),
+    *(
+        ("'otherwise' needs", cert(X, steps=[*steps, ["otherwise", f]]))
+        for steps, f in (([], 0), ([LOW, ["otherwise", 0]], 0), ([LOW, ["form", 2, []]], 2))
+    ),
     ("'join' without", cert(X, steps=[LOW, ["join"]])),
     ("not a quadratic row", cert(X, steps=[["convex", 0, "<=", []]])),
     ("no such side", cert(X, SADDLE, [["convex", 1, ">=", [["1", [0, "1"]]]], *SADDLE_END])),
@@ -229,9 +304,13 @@ def test_only_one_check_stops_a_repeated_key(monkeypatch):
 def test_only_one_check_stops_a_float(monkeypatch):
     """As a double, the side 2^53 + 1 is 2^53, and x = 2^53 + 1 would be lost."""
     big = str(2**53 + 1)
-    forged = json.dumps(cert([var("x", big, big)], [row({"x": "1"}, None, "@")], [["empty", [1, "1"]]])).replace('"@"', big + ".0")
+    forged = json.dumps(cert([var("x", big, big)], [row({"x": "1"}, None, "@")], [["empty", [1, "1"]]])).replace(
+        '"@"', big + ".0"
+    )
     assert "is a float" in str(refusal(forged))
-    weakened = sabotaged(monkeypatch, "", ("parse_float=refuse_float", "parse_float=lambda text: str(int(float(text)))"))
+    weakened = sabotaged(
+        monkeypatch, "", ("parse_float=refuse_float", "parse_float=lambda text: str(int(float(text)))")
+    )
     assert weakened.check(weakened.read("c.json"))[0] == "infeasible"
 
 
@@ -249,7 +328,11 @@ def test_every_check_has_a_case_above():
     for _, certificate, *_ in (*FORGERIES.values(), *MALFORMED):
         error = refusal(certificate)
         while error is not None:
-            reached |= {frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == checker.__file__}
+            reached |= {
+                frame.lineno
+                for frame in traceback.extract_tb(error.__traceback__)
+                if frame.filename == checker.__file__
+            }
             error = error.__context__
     assert [node.lineno for node in ast.walk(ast.parse(SOURCE)) if is_check(node) and node.lineno not in reached] == []
 

@@ -146,7 +146,9 @@ def test_mps_bounds(lines, expected):
     assert (variable.lower, variable.upper, variable.integer) == expected
 
 
-@pytest.mark.parametrize(("kind", "span", "sides"), [("G", -2, (5, 7)), ("L", 2, (3, 5)), ("E", 2, (5, 7)), ("E", -2, (3, 5))])
+@pytest.mark.parametrize(
+    ("kind", "span", "sides"), [("G", -2, (5, 7)), ("L", 2, (3, 5)), ("E", 2, (5, 7)), ("E", -2, (3, 5))]
+)
 def test_mps_ranges(kind, span, sides):
     [row] = mps(f" {kind} r", rest=f"RHS\n r 5\nRANGES\n r {span}").rows
     assert (row.lower, row.upper) == sides
@@ -231,7 +233,9 @@ def test_the_papers_matrices_in_json():
 
 
 def test_cdd_and_latte_by_content():
-    cdd = parsed("", "title\nH-representation\nlinearity 1 2\nbegin\n2 3 rational\n1/2 -1 0\n3 -1\n-2\nend\nproject 1 2\n")
+    cdd = parsed(
+        "", "title\nH-representation\nlinearity 1 2\nbegin\n2 3 rational\n1/2 -1 0\n3 -1\n-2\nend\nproject 1 2\n"
+    )
     assert cdd.integer_names == ["x2"]
     assert cdd.rows == (Row("r1", {"x1": -1}, "-1/2"), Row("r2", {"x1": -1, "x2": -2}, -3, -3))
     latte = parsed("", "1 3\n4 -1 -2\nlinearity 1 1\nnonnegative 2 1 2\n")
@@ -257,7 +261,14 @@ def test_round_trips_without_names(format, chance):
 
 
 @pytest.mark.parametrize("suffix", ["lp", "mps", "json"])
-@given(names=st.lists(st.text(min_size=1) | st.sampled_from(["end", "RHS", "'MARKER'", "obj", "e1", "1"]), min_size=2, max_size=2, unique=True))
+@given(
+    names=st.lists(
+        st.text(min_size=1) | st.sampled_from(["end", "RHS", "'MARKER'", "obj", "e1", "1"]),
+        min_size=2,
+        max_size=2,
+        unique=True,
+    )
+)
 def test_any_name_and_any_length_of_number(suffix, names):
     big = Fraction(10**5000 + 1, 8)
     rows = [Row(name, dict(zip(names, (big, 1))), upper=big) for name in names]
@@ -286,7 +297,11 @@ def test_a_damaged_file_gives_a_model_or_a_message(format, chance, junk):
     data = Path("m").read_bytes()
     for _ in range(chance.randint(1, 3)):
         start, other = chance.randrange(len(data) + 1), chance.randrange(len(data) + 1)
-        data = data[:start] + chance.choice([junk, data[other : other + 12]]) + data[start + chance.choice([0, 1, 5, 30]) :]
+        data = (
+            data[:start]
+            + chance.choice([junk, data[other : other + 12]])
+            + data[start + chance.choice([0, 1, 5, 30]) :]
+        )
     try:
         assert isinstance(parsed("", data, format=format), Model)
     except InputError as error:

@@ -40,8 +40,8 @@ def python(package, code):
     program(sys.executable, "-c", code)
 
 
-def by_highs(call):
-    python("highspy", f"import highspy; h = highspy.Highs(); h.readModel('in.mps'); h.run(); h.{call}")
+def by_highs(call, path="in.mps"):
+    python("highspy", f"import highspy; h = highspy.Highs(); h.readModel({path!r}); h.run(); h.{call}")
 
 
 def by_scip(call):
@@ -51,7 +51,10 @@ def by_scip(call):
 def by_pulp(out):
     pulp = pytest.importorskip("pulp")
     problem = pulp.LpProblem("m", pulp.LpMaximize)
-    x = {v.name: pulp.LpVariable(v.name, v.lower, v.upper, "Integer" if v.integer else "Continuous") for v in MODEL.variables}
+    x = {
+        v.name: pulp.LpVariable(v.name, v.lower, v.upper, "Integer" if v.integer else "Continuous")
+        for v in MODEL.variables
+    }
     problem += sum(-float(a) * x[name] for name, a in MODEL.objective.terms.items())
     for row in MODEL.rows:
         total = sum(float(a) * x[name] for name, a in row.terms.items())
@@ -69,10 +72,14 @@ def by_pyomo(out):
         domain=lambda _, name: pyo.Integers if by_name[name].integer else pyo.Reals,
         bounds=lambda _, name: (by_name[name].lower, by_name[name].upper),
     )
-    m.goal = pyo.Objective(expr=7 - sum(float(a) * m.v[n] for n, a in MODEL.objective.terms.items()), sense=pyo.maximize)
+    m.goal = pyo.Objective(
+        expr=7 - sum(float(a) * m.v[n] for n, a in MODEL.objective.terms.items()), sense=pyo.maximize
+    )
     m.rows = pyo.ConstraintList()
     for row in MODEL.rows:
-        m.rows.add((float(row.lower), sum(float(a) * m.v[n] for n, a in row.terms.items()), row.upper and float(row.upper)))
+        m.rows.add(
+            (float(row.lower), sum(float(a) * m.v[n] for n, a in row.terms.items()), row.upper and float(row.upper))
+        )
     m.write(out, io_options={"symbolic_solver_labels": True})
     return 7 - BEST
 
@@ -93,7 +100,9 @@ WRITERS = {
     "highs": lambda out: by_highs(f"writeModel({out!r})"),
     "scip": lambda out: by_scip(f"writeProblem({out!r})"),
     "cbc": by_cbc,
-    "glpk": lambda out: program("glpsol", "--freemps", "in.mps", "--check", "--wlp" if out.endswith("lp") else "--wmps", out),
+    "glpk": lambda out: program(
+        "glpsol", "--freemps", "in.mps", "--check", "--wlp" if out.endswith("lp") else "--wmps", out
+    ),
     "pulp": by_pulp,
     "pyomo": by_pyomo,
     "ortools": by_ortools,
@@ -141,5 +150,5 @@ def test_gurobi_and_plain_solutions(text):
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
 def test_highs_reads_what_we_write(suffix):
     write(MODEL, f"m.{suffix}")
-    python("highspy", f"import highspy; h = highspy.Highs(); h.readModel('m.{suffix}'); h.run(); open('z', 'w').write(str(h.getObjectiveValue()))")
-    assert float(Path("z").read_text()) == pytest.approx(float(BEST))
+    by_highs("writeSolution('s', 0)", f"m.{suffix}")
+    assert abs(MODEL.objective.value(read_solution("s", MODEL)) - BEST) < Fraction(1, 10**9)

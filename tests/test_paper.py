@@ -80,7 +80,10 @@ def test_section_3_names_a_row_outside_its_class():
 
 def test_section_3_without_a_box():
     chain = [Row("a", {"x": 2, "y": -2}, upper=1), Row("b", {"x": -2, "y": 2}, upper=-1)]
-    assert solve(Model([Variable("x", None, 0), Variable("y", None, 0)], chain), method="componentwise").status == "infeasible"
+    assert (
+        solve(Model([Variable("x", None, 0), Variable("y", None, 0)], chain), method="componentwise").status
+        == "infeasible"
+    )
     with pytest.raises(InputError, match="'x' is unbounded above"):
         solve(Model([Variable("x", 0)]), method="componentwise")
 
@@ -116,10 +119,18 @@ def test_projection_is_bounded_and_says_what_it_needs(monkeypatch):
 def test_sympy_relations():
     x, y = sympy.Symbol("x", integer=True, positive=True), sympy.Symbol("y", integer=True)
     w = sympy.Symbol("w", nonnegative=True)
-    model = from_sympy({"disc": (x - y) ** 2 + y**2 < 5, "tie": sympy.Eq(0.1 * x, w + sympy.Rational(1, 5)), "idle": x > 0})
+    model = from_sympy(
+        {"disc": (x - y) ** 2 + y**2 < 5, "tie": sympy.Eq(0.1 * x, w + sympy.Rational(1, 5)), "idle": x > 0}
+    )
     assert model.variables == (Variable("w", 0, integer=False), Variable("x", 1), Variable("y"))
     assert model.rows[1] == Row("tie", {"x": Fraction(1, 10), "w": -1}, Fraction(1, 5), Fraction(1, 5))
     assert sorted((p["x"], p["y"]) for p in enumerate_points(model)) == [(2, 0), (2, 1), (2, 2)]
-    for relation, cause in ((w > 1, "strict"), (y**3 <= 1, "at most quadratic"), (sympy.sqrt(2) * y <= 1, "not rational"), (sympy.Ne(x, 1), "must be an Eq"), ("__import__('os')", "not a SymPy")):
+    for relation, cause in (
+        (w > 1, "strict"),
+        (y**3 <= 1, "at most quadratic"),
+        (sympy.sqrt(2) * y <= 1, "not rational"),
+        (sympy.Ne(x, 1), "must be an Eq"),
+        ("__import__('os')", "not a SymPy"),
+    ):
         with pytest.raises(InputError, match=cause):
             from_sympy([relation])

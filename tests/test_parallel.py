@@ -26,7 +26,7 @@ LOOSE = Model(SPLIT.variables, SPLIT.rows[:3], Objective({v.name: k * k % 17 for
 STORED = ROOT / "tests" / "stored"
 
 # Small pieces from the first moment, so that a short search is spread out and saved often.
-EAGER = {"ALONE_SECONDS": -1, "WORKER_SECONDS": 0.003, "BATCH_NODES": 15, "DIVE_NODES": 15}
+EAGER = {"ALONE_SECONDS": -1, "WORKER_SECONDS": 0.003, "HUNGRY_SECONDS": 0.003, "BATCH_NODES": 15, "DIVE_NODES": 15}
 SCRIPT = f"""
 import sys
 from exactlex.cli import main
@@ -80,7 +80,9 @@ def test_a_dask_cluster_on_loopback_survives_a_killed_worker(monkeypatch, cli):
     distributed = pytest.importorskip("distributed")
     expected = answers()
     with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster,
+        distributed.LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+        ) as cluster,
         distributed.Client(cluster) as client,
     ):
         write(SPLIT, "m.lp")
@@ -94,7 +96,14 @@ def test_a_dask_cluster_on_loopback_survives_a_killed_worker(monkeypatch, cli):
 @pytest.mark.parametrize("seed", range(25))
 def test_a_run_stopped_again_and_again_ends_with_the_same_answer(seed):
     chance = random.Random(seed)
-    model = chance.choice([binary_model(chance), convex_model(chance, objective=True), random_model(chance, boxed=False, objective=True), LOOSE])
+    model = chance.choice(
+        [
+            binary_model(chance),
+            convex_model(chance, objective=True),
+            random_model(chance, boxed=False, objective=True),
+            LOOSE,
+        ]
+    )
     options = {"lexmax": seed % 3 == 0}
     expected, nodes = solve(model, **options), 1
     while True:
@@ -107,7 +116,18 @@ def test_a_run_stopped_again_and_again_ends_with_the_same_answer(seed):
 
 
 def start(*words, prefix=""):
-    command = [sys.executable, "-c", prefix + SCRIPT, "enumerate", "m.json", "--count", "--json", "--checkpoint", "c.ck", *words]
+    command = [
+        sys.executable,
+        "-c",
+        prefix + SCRIPT,
+        "enumerate",
+        "m.json",
+        "--count",
+        "--json",
+        "--checkpoint",
+        "c.ck",
+        *words,
+    ]
     return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
 
 
@@ -133,7 +153,10 @@ def assert_resumes(count):
 @pytest.mark.parametrize("seed", range(20))
 def test_a_killed_run_resumes(whole_run, seed):
     chance, (count, full) = random.Random(seed), whole_run
-    moment, how = chance.uniform(0, 0.7) * full, [signal.SIGKILL, signal.SIGKILL, signal.SIGTERM, signal.SIGINT][seed % 4]
+    moment, how = (
+        chance.uniform(0, 0.7) * full,
+        [signal.SIGKILL, signal.SIGKILL, signal.SIGTERM, signal.SIGINT][seed % 4],
+    )
     with start("--jobs", str(chance.choice([1, 2]))) as run:
         while size() <= moment and run.poll() is None:
             time.sleep(0.001)

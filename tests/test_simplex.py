@@ -38,6 +38,7 @@ def build(size, forms, boxes):
 
 def cdd_maximum(size, forms, boxes, goal):
     cdd, gmp = pytest.importorskip("cdd"), pytest.importorskip("cdd.gmp")
+
     # As differences of non-negative variables, since cdd misjudges an LP whose polyhedron holds a line.
     def doubled(form, sign):
         return [s * sign * form.get(j, 0) for s in (1, -1) for j in range(size)]
@@ -101,7 +102,12 @@ def test_the_same_pivots_give_the_same_tableau(scale, chance):
     for _ in range(6):
         basic = [v for v in variables if twins[0].is_basic(v)]
         plain, fast = (
-            ([t.relation(v) for v in basic], [Fraction(*t.value(v)) for v in variables], [v for v, _ in t.fractional(variables)], t.most_violated(True))
+            (
+                [t.relation(v) for v in basic],
+                [Fraction(*t.value(v)) for v in variables],
+                [v for v, _ in t.fractional(variables)],
+                t.most_violated(True),
+            )
             for t in twins
         )
         assert plain == fast

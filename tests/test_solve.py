@@ -123,7 +123,9 @@ def test_huge_coefficients(engine, route, chance):
 @pytest.mark.parametrize("method", METHODS)
 def test_integers_of_thousands_of_digits(engine, method):
     big = 10**5000
-    model = Model([Variable("x", big, big + 9), Variable("y", 0, 9)], [Row("r", {"x": 1, "y": big}, 4 * big + 7, 4 * big + 7)])
+    model = Model(
+        [Variable("x", big, big + 9), Variable("y", 0, 9)], [Row("r", {"x": 1, "y": big}, 4 * big + 7, 4 * big + 7)]
+    )
     assert solve(model, lexmax=True, method=method).point == {"x": big + 7, "y": 3}
     assert solve(model, lexmax=True, start=[big + 6, 0], method=method).status == "infeasible"
 
@@ -145,7 +147,10 @@ def test_an_irrational_optimum_ends_as_unknown_with_a_bound():
 
 
 def test_a_paraboloid():
-    variables, bowl = [Variable("x"), Variable("y")], Row("bowl", {"y": -1, "x": -7}, upper=0, quadratic={("x", "x"): 1})
+    variables, bowl = (
+        [Variable("x"), Variable("y")],
+        Row("bowl", {"y": -1, "x": -7}, upper=0, quadratic={("x", "x"): 1}),
+    )
     assert solve(Model(variables, [bowl], Objective({"y": 1}))).objective == -12
     assert solve(Model(variables, [bowl], Objective({"y": -1}))).status == "unbounded"
     assert solve(Model(variables, [bowl], Objective({"x": -1}))).status == "unknown"

@@ -11,7 +11,10 @@ from tests.models import EXAMPLES, chances, random_model
 
 def z3_finds(model, *rows):
     z3 = pytest.importorskip("z3")
-    solver, x = z3.Solver(), {v.name: z3.ToReal(z3.Int(v.name)) if v.integer else z3.Real(v.name) for v in model.variables}
+    solver, x = (
+        z3.Solver(),
+        {v.name: z3.ToReal(z3.Int(v.name)) if v.integer else z3.Real(v.name) for v in model.variables},
+    )
     solver.set("rlimit", 300_000)
     for row in (*model.rows, *rows, *(Row("b", {v.name: 1}, v.lower, v.upper) for v in model.variables)):
         value = z3.Sum([z3.RealVal(0), *(z3.RealVal(str(a)) * x[name] for name, a in row.terms.items())])

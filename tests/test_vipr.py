@@ -83,7 +83,10 @@ def test_a_true_proof(text):
         (PROOF.replace("range 2 2", "infeas"), "not an unconditional contradiction"),
         (CUTOFF.replace("range 2 2", "infeas"), "not an unconditional contradiction"),
         (CUTOFF.replace("range 2 2", "range 5 inf"), "better than the bound"),
-        (PROOF.replace("lin 1 2 1/2", "lin weak { 0 } 1 2 1/2"), "step 5 ('half'): it is marked weak; complete the proof with viprcomp"),
+        (
+            PROOF.replace("lin 1 2 1/2", "lin weak { 0 } 1 2 1/2"),
+            "step 5 ('half'): it is marked weak; complete the proof with viprcomp",
+        ),
         (PROOF.replace("lin 1 2 1/2", "lin incomplete 3"), "viprcomp"),
     ],
     ids=lambda value: value if len(value) < 80 else "",

@@ -46,7 +46,11 @@ def _running(parser: argparse.ArgumentParser, methods: list[str]) -> None:
 
 
 def parser() -> argparse.ArgumentParser:
-    top = _Parser(prog="exactlex", description="Exact integer programming, with a certificate for every answer.", allow_abbrev=False)
+    top = _Parser(
+        prog="exactlex",
+        description="Exact integer programming, with a certificate for every answer.",
+        allow_abbrev=False,
+    )
     top.add_argument("--version", action="version", version=f"exactlex {__version__} (engine: {engine_name()})")
     commands = top.add_subparsers(required=True, metavar="COMMAND")
 

@@ -39,7 +39,10 @@ def run_check(arguments: Namespace) -> int:
         "infeasible": "cannot be completed to a feasible point",
         "unbounded": "can be completed to feasible points, with an unbounded objective",
         "unknown": f"may or may not have a best completion: {completed.reason}",
-    }.get(completed.status, f"can be completed to a feasible point, at best with objective {readable(completed.objective or 0)}")
+    }.get(
+        completed.status,
+        f"can be completed to a feasible point, at best with objective {readable(completed.objective or 0)}",
+    )
     data = {
         "feasible": not wrong,
         "objective": text(objective),

@@ -45,7 +45,11 @@ def run_crosscheck(arguments: Namespace) -> int:
     if arguments.shrink and wrong:
         data["shrunk"] = shrunk = _write_shrunk(comparison.shrink(wrong[0], findings[wrong[0]]), arguments.shrink)
         shrunk["solver"] = wrong[0]
-        lines.append("{solver} is still wrong on {model} (rows: {rows}, variables: {variables}); {certificate} proves it".format(**shrunk))
+        lines.append(
+            "{solver} is still wrong on {model} (rows: {rows}, variables: {variables}); {certificate} proves it".format(
+                **shrunk
+            )
+        )
     elif arguments.shrink:
         lines.append("No solver is provably wrong, so there is nothing to shrink.")
     emit(arguments.json, data, lines)

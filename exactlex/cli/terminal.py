@@ -6,7 +6,7 @@ from argparse import Namespace
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from exactlex.exact import Exact, rough, text
+from exactlex.exact import Exact, magnitude, rough, text
 from exactlex.formats import read
 from exactlex.model import Model
 
@@ -30,7 +30,7 @@ def emit(as_json: bool, data: dict[str, Any], lines: Iterable[str]) -> None:
 def readable(value: Exact) -> str:
     """Exact, with a decimal beside it where that helps."""
     written = text(value)
-    return written if value.denominator == 1 or abs(value) > 1e300 else f"{written} (about {rough(value):.10g})"
+    return written if value.denominator == 1 or magnitude(value) > 1e300 else f"{written} (about {rough(value):.10g})"
 
 
 def table(rows: Sequence[Sequence[str]]) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Any
 from exactlex.api import solve
 from exactlex.crosscheck.judge import STATUSES, TOLERANCE, Report, fault
 from exactlex.errors import InputError
-from exactlex.exact import exact, rough, text
+from exactlex.exact import exact, magnitude, rough, text
 from exactlex.files import PathLike
 from exactlex.formats import read
 from exactlex.model import Model
@@ -43,7 +43,7 @@ def assert_answer(
         if (wrong := violations(model, values)) and wrong[0].by > allowed:
             raise AssertionError(f"the point violates {wrong[0].name!r} ({wrong[0].kind}) by {rough(wrong[0].by):.6g}")
         reached = model.objective.value(values)
-        if value is not None and abs(value - reached) > allowed * max(1, abs(reached)):
+        if value is not None and magnitude(value - reached) > allowed * max(1, magnitude(reached)):
             raise AssertionError(f"the point's objective is {rough(reached):.12g}, not {rough(value):.12g}")
         value = reached
     if status == "optimal" and value is None and model.objective.terms:

@@ -44,7 +44,9 @@ class Comparison:
             return Finding("agrees" if is_judged else "no answer", report)
         rounded = self._exact_in_doubles
         excused = rounded is not None and rounded.status != "unknown"
-        return Finding("wrong", report, how, excused and not fault(self.model, rounded or self.exact, report, self.tolerance))
+        return Finding(
+            "wrong", report, how, excused and not fault(self.model, rounded or self.exact, report, self.tolerance)
+        )
 
     def shrink(self, solver: str, original: Finding) -> Model:
         """Drop rows, variables and bounds for as long as the solver stays provably wrong."""

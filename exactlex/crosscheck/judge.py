@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from exactlex.exact import Exact, nearest_double
+from exactlex.exact import Exact, magnitude, nearest_double
 from exactlex.model import Model, Objective, Row, Variable
 from exactlex.results import Result
 
@@ -27,7 +27,7 @@ def fault(model: Model, exact: Result, report: Report, tolerance: Exact) -> str 
     def beats(first: Exact | None, second: Exact | None, scale: Exact | None) -> bool:
         if first is None or second is None:
             return False
-        return sign * (second - first) > tolerance * max(1, abs(scale or 0))
+        return sign * (second - first) > tolerance * max(1, magnitude(scale or 0))
 
     is_bounded = exact.bound is not None or not model.objective.terms
     if report.status == "infeasible":

@@ -51,7 +51,7 @@ def choose(names: list[str] | None) -> list[str]:
 def plain_mps(model: Model) -> str:
     """As a minimisation with no constant. Raises OverflowError if a number is no double."""
     names, sign = {v.name: f"x{j}" for j, v in enumerate(model.variables)}, -1 if model.objective.maximize else 1
-    rows = []
+    rows: list[Row] = []
     for row in model.rows:
         terms = {names[name]: a for name, a in row.terms.items()}
         products = {(names[p], names[q]): a for (p, q), a in row.quadratic.items()}
@@ -72,7 +72,9 @@ def run(solver: str, model: Model, seconds: float) -> Report:
         try:
             source.write_text(plain_mps(model))
             command = _command(solver, str(source), str(answer), seconds)
-            done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=seconds + GRACE_SECONDS)
+            done = subprocess.run(
+                command, stdin=subprocess.DEVNULL, capture_output=True, timeout=seconds + GRACE_SECONDS
+            )
         except OverflowError:
             return Report("a number is too large for a double")
         except subprocess.TimeoutExpired:

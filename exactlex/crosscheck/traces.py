@@ -31,7 +31,7 @@ class Divergence(Exception):
 
 
 def _iterates(source: Source, n: int) -> Iterator[Iterate]:
-    for source.line, line in enumerate(source.text.split("\n"), 1):
+    for line in source.lines():
         if line.strip():
             try:
                 record: Any = json.loads(line.lower(), parse_int=str, parse_float=str, parse_constant=str)
@@ -90,4 +90,8 @@ def first_divergence(model: Model, path: PathLike) -> Divergence | None:
             h(P, P.clamp(theirs[0].y), [follower])
     except Divergence as divergence:
         return divergence
-    return Divergence(follower.left[-1].line, "the exact walk has stopped, but the trace goes on") if follower.left else None
+    return (
+        Divergence(follower.left[-1].line, "the exact walk has stopped, but the trace goes on")
+        if follower.left
+        else None
+    )

@@ -32,7 +32,9 @@ class Conflicts:
             negated = scope.at_most({j: -a for j, a in form.items()}, {})
             if negated is None or side + negated <= 0 or count > MAX_EDGES:
                 continue
-            sizes = sorted(((abs(a), (j, 1 if a > 0 else -1)) for j, a in form.items() if self._is_binary(j)), reverse=True)
+            sizes = sorted(
+                ((abs(a), (j, 1 if a > 0 else -1)) for j, a in form.items() if self._is_binary(j)), reverse=True
+            )
             for k, (size, literal) in enumerate(sizes):
                 for other_size, other in sizes[k + 1 : k + MAX_SIZE]:
                     if size + other_size <= side + negated:
@@ -55,7 +57,7 @@ class Conflicts:
         pairs = {
             f: list(form.items())
             for f, sign, form, _ in half_rows(scope)
-            if _is_pair(form) and scope.side(f, -sign) is None and self._are_joined(*form.items(), f)
+            if _is_pair(form) and scope.side(f, -sign) is None and self._is_edge(form, f)
         }
         kept = [f for f in scope.rows if f not in pairs]
         for f, pair in pairs.items():
@@ -65,7 +67,8 @@ class Conflicts:
                 added.append(self._prove(clique) if len(clique) > 2 else f)
         scope.rows = kept + added
 
-    def _are_joined(self, first: Literal, second: Literal, f: int) -> bool:
+    def _is_edge(self, form: Form, f: int) -> bool:
+        first, second = form.items()
         return self.edges.get(first, {}).get(second, (-1, 0))[0] == f
 
     def _grow(self, clique: list[Literal], candidates: Iterable[Literal]) -> list[Literal]:

@@ -45,7 +45,9 @@ class Rounder:
         """From the nearer bound."""
         if f not in self._measures:
             scope, value = self.scope, self.values[f]
-            sides = [(abs(value - bound), -side, bound) for side in (1, -1) if (bound := scope.side(f, -side)) is not None]
+            sides = [
+                (abs(value - bound), -side, bound) for side in (1, -1) if (bound := scope.side(f, -side)) is not None
+            ]
             if sides:
                 distance, negated, bound = min(sides)
                 self._measures[f] = Term(f, -negated, bound, 0, distance, scope.is_integral(f))
@@ -83,7 +85,7 @@ class Rounder:
 
     def cut(self, terms: list[Term], divisor: int) -> Candidate | None:
         whole, rest = divmod(-sum([term.coefficient * term.side * term.bound for term in terms]), divisor)
-        split, below, above = {}, {}, {}
+        split, below, above = Form(), Form(), Form()
         for f, side, bound, a, _, integral in terms:
             rounded = a // divisor + (a % divisor > rest) if integral else 0
             error = a - divisor * rounded

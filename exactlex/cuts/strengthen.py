@@ -69,7 +69,9 @@ def _drop_slack_cuts(relaxation: Relaxation, first_cut: int) -> None:
         relaxation.drop(f)
 
 
-def _separate(relaxation: Relaxation, rows: list[int], conflicts: Conflicts, with_gomory: bool, budget: Budget) -> list[int]:
+def _separate(
+    relaxation: Relaxation, rows: list[int], conflicts: Conflicts, with_gomory: bool, budget: Budget
+) -> list[int]:
     scope, tableau = relaxation.scope, relaxation.lp.tableau
     fractional = tableau.fractional(scope.integers)
     if not fractional:

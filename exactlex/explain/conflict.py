@@ -22,7 +22,9 @@ def conflict(story: Story) -> Model:
     model = Model(story.model.variables, story.model.rows, name=story.model.name)
     cited = [row for row in model.rows if row.name in story.uses]
     few_rows = with_rows(model, minimal(cited, lambda rows: _is_infeasible(with_rows(model, rows))))
-    small = with_bounds(few_rows, minimal(bounds_of(few_rows), lambda kept: _is_infeasible(with_bounds(few_rows, kept))))
+    small = with_bounds(
+        few_rows, minimal(bounds_of(few_rows), lambda kept: _is_infeasible(with_bounds(few_rows, kept)))
+    )
     involved = {name for name, _ in bounds_of(small)}
     for row in small.rows:
         involved.update(row.terms, *row.quadratic)

@@ -15,7 +15,9 @@ LISTED_ROWS = 10
 def page(story: Story) -> str:
     model, width = story.model, max(120, MAX_TEXT // (len(story.lines) + 1))
     rows = {row.name: row_text(row) for row in model.rows}
-    variables = [row_text(Row("integer" if v.integer else "continuous", {v.name: 1}, v.lower, v.upper)) for v in model.variables]
+    variables = [
+        row_text(Row("integer" if v.integer else "continuous", {v.name: 1}, v.lower, v.upper)) for v in model.variables
+    ]
     goal = row_text(Row("maximise" if model.objective.maximize else "minimise", model.objective.terms))
     data = {
         "name": model.name,

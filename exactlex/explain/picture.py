@@ -21,7 +21,10 @@ def _window(relaxation: Relaxation, j: int) -> tuple[int, int]:
     """Also clips P to the window."""
     low, high = (relaxation.extreme({j: 1}, sign) for sign in (-1, 1))
     here = relaxation.lp.value(j)
-    ends = math.floor(-low.value if low else here - OPEN_REACH) - 1, math.ceil(high.value if high else here + OPEN_REACH) + 1
+    ends = (
+        math.floor(-low.value if low else here - OPEN_REACH) - 1,
+        math.ceil(high.value if high else here + OPEN_REACH) + 1,
+    )
     relaxation.lp.tableau.add_row({j: 1}, *ends)
     return ends
 
@@ -96,4 +99,5 @@ def picture(story: Story) -> str:
     labels = [(MARGIN, end + 20, text(left)), (middle, end + 20, names[0]), (end, end + 20, text(right))]
     labels += [(MARGIN // 2, end, text(bottom)), (MARGIN // 2, middle, names[1]), (MARGIN // 2, MARGIN + 8, text(top))]
     shapes += [f'<text x="{u}" y="{v}">{html.escape(label[:12])}</text>' for u, v, label in labels]
-    return f'<svg role="img" aria-label="P and the lattice" viewBox="0 0 {end + MARGIN} {end + MARGIN}">{"".join(shapes)}</svg>'
+    view = f"0 0 {end + MARGIN} {end + MARGIN}"
+    return f'<svg role="img" aria-label="P and the lattice" viewBox="{view}">{"".join(shapes)}</svg>'

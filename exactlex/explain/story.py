@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from exactlex import checker
-from exactlex.exact import Exact, decimal_text, ratio, text
+from exactlex.exact import Exact, decimal_text, magnitude, ratio, text
 from exactlex.files import PathLike
 from exactlex.formats.names import unique
 from exactlex.model import Model, Row
@@ -43,7 +43,10 @@ class Story:
 
 
 def sum_text(terms: Iterable[tuple[str, Exact]]) -> str:
-    words = [f"{'-' if a < 0 else '+'} {'' if abs(a) == 1 else decimal_text(abs(a)) + ' '}{name}" for name, a in terms]
+    words = [
+        f"{'-' if a < 0 else '+'} {'' if magnitude(a) == 1 else decimal_text(magnitude(a)) + ' '}{name}"
+        for name, a in terms
+    ]
     joined = " ".join(words)
     return "0" if not words else joined[2:] if joined[0] == "+" else "-" + joined[2:]
 

@@ -61,7 +61,7 @@ def read(path: PathLike, *, format: str | None = None, as_doubles: bool = False)
     source.format = _known(found, path, "this does not look like a model")
     source.name = stem(path)
     model: Model = importlib.import_module(f"{__name__}.{FORMATS[source.format][0]}").read(source)
-    source.report_warnings(item.name for item in (*model.variables, *model.rows))
+    source.report_warnings([v.name for v in model.variables] + [row.name for row in model.rows])
     return model
 
 

@@ -236,7 +236,9 @@ class _Reader:
             column.upper = 1 if column.upper is None else min(column.upper, 1)
         for name, column in self.columns.items():
             if not column.lower_given and (column.upper or 0) < 0:
-                self.source.warn("negative", f"{excerpt(name)} has a negative upper bound, and still a lower bound of 0")
+                self.source.warn(
+                    "negative", f"{excerpt(name)} has a negative upper bound, and still a lower bound of 0"
+                )
 
     def named_rows(self) -> list[tuple[Row, int]]:
         given = {name for name, *_ in self.rows if name}

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from exactlex.exact import Exact
+from exactlex.exact import Exact, magnitude
 from exactlex.formats.lp_tokens import FIRST_WORDS
 from exactlex.formats.names import legal_names, solver_text, unique
 from exactlex.model import Model, Row, Variable
@@ -18,7 +18,7 @@ def _is_legal(name: str) -> bool:
 
 
 def _term(value: Exact, name: str) -> str:
-    return f"{'-' if value < 0 else '+'} {solver_text(abs(value))} {name}".rstrip()
+    return f"{'-' if value < 0 else '+'} {solver_text(magnitude(value))} {name}".rstrip()
 
 
 def _wrapped(words: Iterable[str]) -> Iterator[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from exactlex.errors import InputError
-from exactlex.exact import Exact, excerpt
+from exactlex.exact import Exact, excerpt, magnitude
 from exactlex.formats.draft import Column, Expression, finish
 from exactlex.formats.source import Source
 from exactlex.model import Model, Row
@@ -50,12 +50,12 @@ class _Reader:
             "LAZYCONS": self.row, "COLUMNS": self.column, "RHS": self.side, "RANGES": self.side,
             "BOUNDS": self.bound, "QCMATRIX": self.product,
         }  # fmt: skip
-        for source.line, line in enumerate(source.text.rstrip().split("\n"), 1):
+        for line in source.lines():
             words = line.split()
             if line.upper().startswith("*SENSE:MAX"):
                 self.maximize = True
                 source.warn("sense", "PuLP's *SENSE comment is honoured; other solvers ignore it and minimise")
-            if not words or words[0].startswith(("*", "$")) and words[0] not in self.columns and self.remark(line):
+            if not words or (words[0].startswith(("*", "$")) and words[0] not in self.columns and self.remark(line)):
                 continue
             if self.section == "ENDATA":
                 source.fail("text follows ENDATA")
@@ -174,7 +174,9 @@ class _Reader:
         if kind not in (*_VALUED_BOUNDS, "FR", "MI", "PL", "BV"):
             self.source.fail(f"unknown bound type {excerpt(kind)}")
         value: Exact | float = 0
-        if rest and (kind in _VALUED_BOUNDS or len(rest) == 3 or rest[-1] not in self.columns and rest[0] in self.columns):
+        if rest and (
+            kind in _VALUED_BOUNDS or len(rest) == 3 or (rest[-1] not in self.columns and rest[0] in self.columns)
+        ):
             value = self.source.limit(rest.pop())
         if len(rest) not in (1, 2):
             self.source.fail("expected a bound's type, its set, a variable and a value")
@@ -214,8 +216,8 @@ class _Reader:
         if span is None or isinstance(side, float):
             return lower, upper
         if kind == "G" or (kind == "E" and span > 0):
-            return lower, None if isinstance(span, float) else side + abs(span)
-        return None if isinstance(span, float) else side - abs(span), upper
+            return lower, None if isinstance(span, float) else side + magnitude(span)
+        return None if isinstance(span, float) else side - magnitude(span), upper
 
     def model(self) -> Model:
         source = self.source

@@ -33,9 +33,7 @@ def read_solution(path: PathLike, model: Model, as_doubles: bool = False) -> dic
 
 
 def _lines(source: Source) -> Iterator[list[str]]:
-    for source.line, line in enumerate(source.text.split("\n"), 1):
-        if words := line.split():
-            yield words
+    return filter(None, map(str.split, source.lines()))
 
 
 def _plain(source: Source, model: Model) -> Entries:
@@ -93,7 +91,11 @@ def _glpk_raw(source: Source, model: Model) -> Entries:
                 source.fail(f"the solution has {words[3]} columns, but the model has {len(model.variables)}")
             position = 3 if words[1] == "bas" else 2
         elif words[0] == "j":
-            if len(words) <= position or not re.fullmatch("[1-9][0-9]{0,11}", words[1]) or int(words[1]) > len(model.variables):
+            if (
+                len(words) <= position
+                or not re.fullmatch("[1-9][0-9]{0,11}", words[1])
+                or int(words[1]) > len(model.variables)
+            ):
                 source.fail("expected a column's number and its value")
             yield model.variables[int(words[1]) - 1].name, words[position]
 

@@ -7,12 +7,12 @@ import math
 import re
 import warnings
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NoReturn
 
 from exactlex import exact
 from exactlex.errors import ExactlexWarning, InputError
-from exactlex.exact import Exact, excerpt
+from exactlex.exact import Exact, excerpt, magnitude
 from exactlex.files import PathLike
 
 MAX_BYTES = 1 << 30
@@ -78,6 +78,12 @@ class Source:
             source.fail("the file is empty")
         return source
 
+    def lines(self) -> Iterator[str]:
+        """Each line, while it is the one to blame."""
+        for number, line in enumerate(self.text.rstrip().split("\n"), 1):
+            self.line = number
+            yield line
+
     def located(self, message: str) -> str:
         return f"{self.path}:{self.line}: {message}" if self.line else f"{self.path}: {message}"
 
@@ -110,8 +116,8 @@ class Source:
         if match := _INFINITY.fullmatch(written):
             return -math.inf if match[1] == "-" else math.inf
         value = self.number(written)
-        if abs(value) >= 10**20 and re.search("[eEdD]", written):
-            if abs(value) >= SOLVER_INFINITY:
+        if magnitude(value) >= 10**20 and re.search("[eEdD]", written):
+            if magnitude(value) >= SOLVER_INFINITY:
                 if abs(exact.parse(written)) != SOLVER_INFINITY:
                     self.warn("infinite", f"{excerpt(written)} is read as infinity; write its digits to keep it")
                 return math.inf if value > 0 else -math.inf

@@ -1,6 +1,9 @@
 """Bases of the integer lattice, each with its coordinate forms."""
 
 import importlib.util
+import signal
+import sys
+import threading
 from typing import Any
 
 from flint import fmpz_mat
@@ -47,25 +50,34 @@ def has_bkz() -> bool:
     return all(importlib.util.find_spec(name) for name in ("fpylll", "cysignals"))
 
 
+def _import_fpylll() -> bool:
+    """Its cysignals takes over the process's signals, so they are handed back. Only the main thread may."""
+    if threading.current_thread() is not threading.main_thread():
+        return False
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGHUP, signal.SIGALRM)}
+    try:
+        importlib.import_module("fpylll")
+    except ImportError:
+        return False
+    finally:
+        for number, handler in handlers.items():
+            if handler is not None:
+                signal.signal(number, handler)
+    return True
+
+
 def block_reduce(images: Matrix, block: int) -> Matrix | None:
     """The transform that BKZ-reduces the dual of the LLL-reduced `images`; None if fpylll cannot.
 
     The search starts from the last vector's coordinate, whose width is the length of the first dual vector.
     So it is the dual basis that should be short.
     """
-    import signal
-
-    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)}
-    try:
-        from fpylll import BKZ, GSO, LLL, IntegerMatrix
-    except (ImportError, ValueError):  # cysignals cannot be imported outside the main thread
+    if "fpylll" not in sys.modules and not _import_fpylll():
         return None
-    finally:
-        for number, handler in handlers.items():  # cysignals takes them over
-            if handler is not None and signal.getsignal(number) is not handler:
-                signal.signal(number, handler)
+    from fpylll import BKZ, GSO, LLL, IntegerMatrix
+
     size = images.nrows()
-    top, bottom = ((images * images.transpose()).inv() * images).numer_denom()
+    top = ((images * images.transpose()).inv() * images).numer_denom()[0]
     rows = [[int(a) for a in row] for row in reversed(top.tolist())]
     lengths = [max(map(abs, row)).bit_length() for row in rows]
     if max(lengths) - min(lengths) > 16:  # too skewed for fplll's doubles, and then LLL has done well anyway

@@ -30,8 +30,8 @@ def thin_forms(slabs: list[Slab], size: int, block: int = 0) -> tuple[Matrix, in
     """
     equations = matrix([s.on_lattice for s in slabs if not s.width and not any(s.on_w)], size)
     varying = size - equations.rank()
-    unit = 16 * max(1, *(slab.width for slab in slabs))
-    unit = unit if len({slab.width for slab in slabs} - {0}) > 1 else unit / 16
+    widths = {slab.width for slab in slabs} - {0}
+    unit = Fraction(max(widths | {1})) * (16 if len(widths) > 1 else 1)
     longest = max(max(map(abs, slab.on_lattice)) for slab in slabs)
     heavy = heaviest = int(unit + 1) * (longest + 1) << 12
     while True:

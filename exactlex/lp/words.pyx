@@ -22,6 +22,7 @@ cdef struct Column:
 cdef struct State:
     dword total  # the basic variable's value times its denominator
     double violation, score
+    limb signature  # bit v mod 64 for each variable v in the row, so that most rows need no search
     int basic, own
     int side     # -1 below its lower bound, 1 above its upper, else 0
     Freshness freshness
@@ -128,7 +129,15 @@ cdef class Tableau:
         self.columns[variable].row = r
         self.states[r].basic, self.states[r].own = variable, row.find(variable)
         self.states[r].freshness = STALE
+        cdef limb signature = 0 if row.size < 64 else ~0ULL
+        cdef int k
+        for k in range(row.size if row.size < 64 else 0):
+            signature |= 1ULL << (row.variables[k] & 63)
+        self.states[r].signature = signature
         return 0
+
+    cdef inline int entry(self, int r, int variable) noexcept:
+        return (<Row>self.rows[r]).find(variable) if self.states[r].signature >> (variable & 63) & 1 else -1
 
     def remove_row(self, int variable):
         cdef int r = self.row_of(variable), last = len(self.rows) - 1
@@ -162,7 +171,7 @@ cdef class Tableau:
     cdef void touch(self, int variable) noexcept:
         cdef int r
         for r in range(len(self.rows)):
-            if self.states[r].freshness != STALE and (<Row>self.rows[r]).find(variable) >= 0:
+            if self.states[r].freshness != STALE and self.entry(r, variable) >= 0:
                 self.states[r].freshness = STALE
 
     cpdef move(self, int variable, value):
@@ -277,9 +286,9 @@ cdef class Tableau:
         cdef int r, k
         cdef Row row
         for r in range(len(self.rows)):
-            row = <Row>self.rows[r]
-            k = row.find(variable)
+            k = self.entry(r, variable)
             if k >= 0:
+                row = <Row>self.rows[r]
                 entries.append((self.states[r].basic, row.at(k), -row.at(self.states[r].own), self.total(r)))
         return entries
 
@@ -304,9 +313,9 @@ cdef class Tableau:
         if pivot.words[at] > 0:
             pivot = negated(pivot)
         for i in range(len(self.rows)):
-            row = <Row>self.rows[i]
-            k = row.find(entering) if i != r else -1
+            k = self.entry(i, entering) if i != r else -1
             if k >= 0:
+                row = <Row>self.rows[i]
                 self.install(i, self.states[i].basic, eliminate(row, k, self.states[i].own, pivot, at, own))
         self.columns[leaving].row = -1
         self.install(r, entering, pivot)

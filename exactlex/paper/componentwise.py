@@ -24,7 +24,8 @@ def require_class(model: Model) -> None:
             if side is not None and len(positive) > 1:
                 raise InputError(
                     f"the componentwise method needs at most one positive entry in each ≤ row, but row "
-                    f"{excerpt(row.name)}{'' if sign > 0 else ', written as ≤,'} has them on {positive[0]} and {positive[1]}"
+                    f"{excerpt(row.name)}{'' if sign > 0 else ', written as ≤,'} "
+                    f"has them on {positive[0]} and {positive[1]}"
                 )
 
 

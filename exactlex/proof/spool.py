@@ -14,7 +14,7 @@ class Spool:
 
     @classmethod
     def temporary(cls, folder: Path | None, keeps_steps: bool = True) -> Self:
-        return cls(tempfile.SpooledTemporaryFile(1 << 22, dir=folder), keeps_steps)
+        return cls(tempfile.SpooledTemporaryFile(1 << 22, dir=None if folder is None else str(folder)), keeps_steps)
 
     def put(self, text: str) -> Extent:
         offset = self.file.seek(0, 2)

@@ -60,7 +60,7 @@ class Shape:
 
     def _extreme(self, form: Form, sign: int) -> Fraction | None:
         found = self.relaxation.extreme(form, sign)
-        return found and found.value
+        return None if found is None else found.value
 
     def _add(self, form: Form, width: Fraction | int) -> None:
         on_lattice = [sum([form.get(j, 0) * a for j, a in vector.items()]) for vector in self.vectors]

@@ -20,6 +20,7 @@ DIVE_NODES = 150  # when optimising, so that the best bound gets its turn
 BATCH_TASKS = 16
 SLICE_SECONDS = 2.0  # the most that a checkpoint lags behind
 WORKER_SECONDS = 0.25
+HUNGRY_SECONDS = 0.02  # while there are too few tasks to go round
 ALONE_SECONDS = 0.3  # before any worker is started
 ENDLESS_NODES = 20_000
 
@@ -101,7 +102,8 @@ class Driver:
         split again, and how a better incumbent reaches everyone.
         """
         while (idle := workers.idle()) and (numbers := tree.take(min(BATCH_TASKS, tree.waiting // idle or 1))):
-            batch = replace(orders, nodes=10**9, seconds=WORKER_SECONDS, horizon=tree.horizon(numbers[0]))
+            seconds = WORKER_SECONDS if tree.waiting >= idle else HUNGRY_SECONDS
+            batch = replace(orders, nodes=10**9, seconds=seconds, horizon=tree.horizon(numbers[0]))
             workers.submit(tree.plan, numbers, [tree.open[number] for number in numbers], batch)
         self.budget.check()
         arrivals: list[tuple[int, Piece]] = []

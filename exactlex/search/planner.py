@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from exactlex.budget import Budget, Stopped
+from exactlex.cuts.strengthen import strengthen
 from exactlex.exact import Exact
 from exactlex.lattice.basis import has_bkz
 from exactlex.proof.scope import Refuted, Scope
@@ -13,7 +14,6 @@ from exactlex.search import recession
 from exactlex.search.completion import with_w
 from exactlex.search.directions import Shape, name_form
 from exactlex.search.plan import Goal, Orders, Piece, Plan, Task
-from exactlex.cuts.strengthen import strengthen
 from exactlex.search.walk import Walker
 
 LATTICE_TRIAL = 2500  # nodes

@@ -69,7 +69,11 @@ def all_points(driver: Driver, model: Model, scope: Scope, most: int | None) -> 
         if first.point is None:
             return Answer("all points", first.proof)
         ray = cone.ray if any(cone.ray[j] for j in scope.integers) else cone.free[0][1]
-        moves = ((v.name, ray[j] if isinstance(ray, list) else ray.get(j, 0)) for j, v in enumerate(model.variables) if v.integer)
+        moves = (
+            (v.name, ray[j] if isinstance(ray, list) else ray.get(j, 0))
+            for j, v in enumerate(model.variables)
+            if v.integer
+        )
         direction = ", ".join(f"{name} = {text(move)}" for name, move in moves if move)
         raise InputError(f"there are infinitely many integer points: they go on in the direction {direction}")
     reason = None

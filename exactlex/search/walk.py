@@ -78,7 +78,9 @@ class Walker:
         """Take note of a solution's cost."""
         if cost is not None and (self.incumbent is None or cost < self.incumbent):
             self.incumbent = cost
-            self.cutoff = (int(cost) - 1, 1, 1) if self.relaxation.rounds_cost else (cost.numerator, cost.denominator, 0)
+            self.cutoff = (
+                (int(cost) - 1, 1, 1) if self.relaxation.rounds_cost else (cost.numerator, cost.denominator, 0)
+            )
 
     def run_batch(self, tasks: list[Task], orders: Orders) -> list[Piece]:
         """Pieces for the first few tasks: as many as the orders allow, and at least one."""
@@ -115,7 +117,9 @@ class Walker:
                         self.lines.append(steps.split(relaxation.form_of[variable], sign, value))
                     share /= 2
                     snapshot = relaxation.save()
-                    stack.append(Waiting(snapshot, (variable, -sign, value + sign), path, self.level, self.forms, share))
+                    stack.append(
+                        Waiting(snapshot, (variable, -sign, value + sign), path, self.level, self.forms, share)
+                    )
                     spent = piece.nodes >= nodes or time.monotonic() > until
                     if spent or self._is_beyond(horizon):
                         self._leave_open(task, stack[-1]._replace(choice=choice))

@@ -46,7 +46,9 @@ class _Exporter(Replay):
             is_equation = lower == upper and f >= model.n
             for sense, side in [(0, lower)] if is_equation else [(-1, lower), (1, upper)]:
                 if side is not None:
-                    self.sources |= {(f, sign): (len(self.constraints), self.scale(f)) for sign in ((sense,) if sense else (1, -1))}
+                    self.sources |= {
+                        (f, sign): (len(self.constraints), self.scale(f)) for sign in ((sense,) if sense else (1, -1))
+                    }
                     self.constraints.append(f"C{len(self.constraints)} {_LETTER[sense]} {text(side)} {_pairs(terms)}")
                     self.bound_count += f < model.n
         self.count, self.result = len(self.constraints), -1
@@ -167,7 +169,10 @@ class _Exporter(Replay):
             reached = "inf" if model.scale > 0 else "-inf"
             if data["point"] is not None:
                 x = model.vector(data["point"])
-                reached, solutions = text(sum(a * x[j] for j, a in objective.items())), [f"best {_pairs(dict(enumerate(x)))}"]
+                reached, solutions = (
+                    text(sum(a * x[j] for j, a in objective.items())),
+                    [f"best {_pairs(dict(enumerate(x)))}"],
+                )
             claim = "range {} {}".format(*[text(bound), reached][:: 1 if model.scale > 0 else -1])
         names = legal_names(model.names[: model.n], re.compile(r"(?!%)[!-~]+").fullmatch, "x")
         lines = ["VER 1.0", f"VAR {model.n}", *names.values(), f"INT {len(model.integers)}"]
@@ -183,12 +188,16 @@ def export_vipr(source: PathLike, target: PathLike) -> None:
     head = next(items)
     claim = checker.Claim(checker.Model(head["model"]), data := head["claim"])
     if claim.kind not in ("infeasible", "optimal", "bound"):
-        raise InputError(f"{source}: VIPR states only infeasibility and objective bounds, and this claim is {claim.kind!r}")
+        raise InputError(
+            f"{source}: VIPR states only infeasibility and objective bounds, and this claim is {claim.kind!r}"
+        )
     if claim.model.products:
         raise InputError(f"{source}: VIPR has no quadratic rows")
     bound = None if claim.kind == "infeasible" else checker.number(data["objective"]) - claim.model.constant
     if bound is not None and claim.model.constant:
-        warnings.warn("VIPR has no objective constant, so the file's values leave it out", ExactlexWarning, stacklevel=2)
+        warnings.warn(
+            "VIPR has no objective constant, so the file's values leave it out", ExactlexWarning, stacklevel=2
+        )
     with staged(target) as draft, tempfile.TemporaryFile(dir=draft.parent) as body, create(draft) as file:
         exporter = _Exporter(claim, bound, body)
         for step in items:

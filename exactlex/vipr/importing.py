@@ -8,7 +8,7 @@ from collections.abc import Generator
 from dataclasses import dataclass, field
 
 from exactlex.errors import InputError
-from exactlex.exact import Exact, common_denominator, ratio
+from exactlex.exact import Exact, common_denominator, magnitude, ratio
 from exactlex.files import PathLike, staged
 from exactlex.proof import steps
 from exactlex.proof.certificate import Answer, write_certificate
@@ -36,7 +36,9 @@ class _Importer:
         self.totals: dict[int, Constraint] = {}
         self.first_defined = Scope.of(self.model).cost + 1
         # The forms of the terms in scope, each with its scale, and the constraints that hold here.
-        self.forms = {frozenset(checker.proof.objective.items()): (self.first_defined - 1, ratio(cost_scale(self.model), 1))}
+        self.forms = {
+            frozenset(checker.proof.objective.items()): (self.first_defined - 1, ratio(cost_scale(self.model), 1))
+        }
         self.known, self.cases = set[int](), [_Case()]
 
     def observe(self, index: int, step: Derivation) -> None:
@@ -105,7 +107,7 @@ class _Importer:
                 return True
         f, scale = self.form(total.terms)
         for sign in (step.constraint.sense,) if step.constraint.sense else (1, -1):
-            divisor, terms = self.multipliers(step, sign * abs(scale))
+            divisor, terms = self.multipliers(step, sign * magnitude(scale))
             rounds = step.rule == "rnd"
             # The cost may be the objective over its gcd, and then rounds further than VIPR does.
             value = ratio(step.constraint.side * scale, 1)

@@ -149,5 +149,5 @@ class Vipr:
             self._expect("}")
             step.last_use = -1 if (word := self._take()) == "-1" else self._index(word=word)
             yield step
-        if (word := next(self._words, None)) is not None:
-            self.fail(f"{excerpt(word)} follows the last derivation")
+        if (extra := next(self._words, None)) is not None:
+            self.fail(f"{excerpt(extra)} follows the last derivation")

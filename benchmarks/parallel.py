@@ -1,0 +1,94 @@
+"""Two jobs against one, or a projection to many workers.
+
+python -m benchmarks.parallel measure MODEL...
+python -m benchmarks.parallel project MODEL     (an infeasible one)
+"""
+
+import heapq
+import pickle
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchmarks.process import measure, table
+from exactlex import read
+from exactlex.budget import Budget
+from exactlex.formats import stem
+from exactlex.proof.scope import Scope
+from exactlex.search.driver import HUNGRY_SECONDS
+from exactlex.search.plan import Orders, Task
+from exactlex.search.planner import Planner
+
+# Assumed: Dask documents about 1 ms of overhead a task.
+DISPATCH_SECONDS = 0.001
+
+
+def two_jobs(paths: list[str]) -> str:
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        for path in paths:
+            certificate = Path(folder, "c.json")
+            solves = [measure("benchmarks.ours", "solve", path, certificate, 3600, jobs) for jobs in (1, 2)]
+            checks = [measure("benchmarks.ours", "verify", certificate, jobs) for jobs in (1, 2)]
+            if {check["status"] for check in checks} != {"valid"}:
+                sys.exit(f"{path}: the certificate does not verify")
+            pairs = [(one["seconds"], two["seconds"], one["seconds"] / two["seconds"]) for one, two in (solves, checks)]
+            rows.append([stem(path), *(f"{value:.2f}" for pair in pairs for value in pair), f"{solves[1]['peak']:.0f}"])
+    columns = [f"{work}, {label}" for work in ("solve", "verify") for label in ("1 job", "2 jobs", "speed-up")]
+    return table(["model", *columns, "coordinator MB"], rows)
+
+
+@dataclass
+class Measured:
+    seconds: float
+    handling: float  # on the coordinator
+    share: float
+    children: list["Measured"]
+
+
+def record(path: str) -> tuple[float, list[Measured], list[Measured]]:
+    """The seconds of planning, the first tasks, and all tasks, each cut off as for a hungry pool."""
+    budget = Budget()
+    start = Planner(Scope.of(read(path)), "point", None, budget, Orders(0, points=1)).start()
+    planning, first, every = budget.seconds, list[Measured](), []
+    waiting: list[tuple[Task, list[Measured]]] = [(hole, first) for hole in start.piece.holes]
+    while waiting and start.walker:
+        (task, siblings), began = waiting.pop(), time.perf_counter()
+        [piece] = start.walker.run_batch([task], Orders(10**9, HUNGRY_SECONDS))
+        walked = time.perf_counter()
+        pickle.loads(pickle.dumps(piece))
+        every.append(Measured(walked - began, time.perf_counter() - walked, task.share, []))
+        siblings.append(every[-1])
+        waiting += [(hole, every[-1].children) for hole in piece.holes]
+    return planning, first, every
+
+
+def replay(first: list[Measured], workers: int, dispatch: float) -> float:
+    """The time until the last task is done. The coordinator deals with one task at a time."""
+    ready, running, now = list(first), list[tuple[float, int, Measured]](), 0.0
+    while ready or running:
+        ready.sort(key=lambda task: task.share)
+        while ready and len(running) < workers:
+            task, now = ready.pop(), now + dispatch
+            heapq.heappush(running, (now + task.seconds, id(task), task))
+        end, _, task = heapq.heappop(running)
+        now = max(now, end) + task.handling
+        ready += task.children
+    return now
+
+
+def projection(path: str) -> str:
+    planning, first, every = record(path)
+    work, rows = sum(task.seconds for task in every), []
+    for workers in (16, 64, 256, 1024):
+        spans = replay(first, workers, DISPATCH_SECONDS), replay(first, workers, 0)
+        speed_ups = [(planning + work) / (planning + span) for span in spans] + [work / spans[1]]
+        rows.append([f"{workers:,}", *(f"{value:.1f}" for value in speed_ups)])
+    facts = f"{stem(path)}: {planning:.2f} s of planning, then {len(every):,} tasks that take {work:.1f} s."
+    return facts + "\n\n" + table(["workers", "projected speed-up", "with free dispatch", "and with no planning"], rows)
+
+
+if __name__ == "__main__":
+    print(two_jobs(sys.argv[2:]) if sys.argv[1] == "measure" else projection(sys.argv[2]))

@@ -1,0 +1,36 @@
+"""What each technique is worth: the solve time without it.  python -m benchmarks.techniques LIMIT MODEL..."""
+
+import sys
+import warnings
+from contextlib import AbstractContextManager, nullcontext
+from unittest import mock
+
+from benchmarks.process import table
+from exactlex import read, solve
+
+_STRENGTHEN = "exactlex.cuts.strengthen."
+SWITCHES: dict[str, AbstractContextManager[object]] = {
+    "all on": nullcontext(),
+    "thin directions": mock.patch("exactlex.search.directions.MAX_DIMENSION", 0),
+    "BKZ": mock.patch("exactlex.search.planner.has_bkz", lambda: False),
+    "propagation": mock.patch(_STRENGTHEN + "propagate", lambda *_: None),
+    "big-M clipping": mock.patch(_STRENGTHEN + "clip_coefficients", lambda *_: None),
+    "cliques": mock.patch("exactlex.cuts.cliques.MAX_SIZE", 0),
+    "rounding cuts": mock.patch("exactlex.cuts.aggregate.LONGEST_ROW", 0),
+    "Gomory cuts": mock.patch(_STRENGTHEN + "GOMORY_ROUNDS", 0),
+    "diving": mock.patch("exactlex.search.diving.Diver.dive", lambda *_: False),
+}
+
+
+def main(limit: str, *paths: str) -> None:
+    warnings.simplefilter("ignore")
+    models, rows = [read(path) for path in paths], []
+    for name, switch in SWITCHES.items():
+        with switch:
+            results = [solve(model, verify=False, time_limit=float(limit)) for model in models]
+        rows.append([name, *(f">{limit}" if r.status == "unknown" else f"{r.stats.seconds:.2f}" for r in results)])
+    print(table(["without", *(model.name for model in models)], rows))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
