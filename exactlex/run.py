@@ -22,10 +22,11 @@ from exactlex.paper.trace import Trace
 from exactlex.proof.certificate import Answer, write_certificate
 from exactlex.proof.scope import Refuted, Scope, evaluate
 from exactlex.results import Stats
-from exactlex.search import questions, recession
+from exactlex.search import questions
 from exactlex.search.driver import Driver
 from exactlex.search.journal import Journal
 from exactlex.search.lexmax import lexmax
+from exactlex.search.recession import Recession
 from exactlex.search.tangents import enclose
 from exactlex.search.workers import Workers
 from exactlex.verification import verify
@@ -155,7 +156,7 @@ class Run(ExitStack):
 
     def _greatest(self) -> Answer:
         # Without a box, the iteration ends only if there is a point to end at.
-        if recession.analyse(self.scope, self.budget, False):
+        if Recession(self.scope, self.budget, False).may_move_x:
             first = questions.any_point(self.driver, self.scope)
             if first.point is None:
                 return first

@@ -37,7 +37,7 @@ def strengthen(scope: Scope, optimising: bool, budget: Budget) -> Relaxation:
     while len(levels) <= MAX_ROUNDS and idle < IDLE_ROUNDS:
         solved, count = relaxation.save(), len(scope.rows)
         try:
-            scope.rows += _separate(relaxation, rows, conflicts, len(levels) <= GOMORY_ROUNDS, budget)
+            scope.rows += _separate(relaxation, rows, conflicts, optimising and len(levels) <= GOMORY_ROUNDS, budget)
             if len(scope.rows) == count:
                 break
             for f in scope.rows[count:]:

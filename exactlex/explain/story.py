@@ -43,10 +43,8 @@ class Story:
 
 
 def sum_text(terms: Iterable[tuple[str, Exact]]) -> str:
-    words = [
-        f"{'-' if a < 0 else '+'} {'' if magnitude(a) == 1 else decimal_text(magnitude(a)) + ' '}{name}"
-        for name, a in terms
-    ]
+    sized = ((name, a < 0, "" if a in (1, -1) else decimal_text(magnitude(a)) + " ") for name, a in terms)
+    words = [f"{'-' if is_negative else '+'} {size}{name}" for name, is_negative, size in sized]
     joined = " ".join(words)
     return "0" if not words else joined[2:] if joined[0] == "+" else "-" + joined[2:]
 

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from exactlex.exact import Exact
 from exactlex.lattice.basis import sparse_rows
 from exactlex.lattice.thin import Slab, thin_forms
 from exactlex.proof import steps
@@ -37,15 +38,21 @@ class Shape:
         size = len(self.coordinates)
         return 0 < size <= MAX_DIMENSION and len(self.w) <= MAX_DIMENSION and len(self.scope.rows) <= MAX_ROWS
 
+    def cap_cost(self, incumbent: Exact) -> None:
+        """Only the part of P that can beat the incumbent counts, and that may be much thinner."""
+        self.relaxation = self.relaxation.onto(self.scope.fork())
+        self.relaxation.add(self.scope.cost, self.scope.forms[self.scope.cost], None, -(-incumbent // 1))
+
     def slabs(self) -> list[Slab]:
         if not self._slabs:
             scope = self.scope
+            self.relaxation.require_point()
             for form in self.coordinates:
                 box = (None, None) if self.cone else (scope.lower[min(form)], scope.upper[min(form)])
                 width = self._width(form, *box)
                 # A coordinate that is bounded only by the cost still needs a length.
                 self._add(form, 1 << 20 if width is None else width)
-            for f in (*self.w, *scope.rows):
+            for f in (*self.w, *scope.rows, *({scope.cost} & self.relaxation.variable_of.keys())):
                 if (width := self._width(scope.forms[f], scope.lower[f], scope.upper[f])) is not None:
                     self._add(scope.forms[f], width)
         return self._slabs

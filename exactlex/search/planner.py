@@ -10,14 +10,15 @@ from exactlex.exact import Exact
 from exactlex.lattice.basis import has_bkz
 from exactlex.proof.scope import Refuted, Scope
 from exactlex.relaxation import Relaxation
-from exactlex.search import recession
 from exactlex.search.completion import with_w
-from exactlex.search.directions import Shape, name_form
+from exactlex.search.directions import MAX_DIMENSION, Shape, name_form
 from exactlex.search.plan import Goal, Orders, Piece, Plan, Task
+from exactlex.search.recession import Recession
 from exactlex.search.walk import Walker
 
 LATTICE_TRIAL = 2500  # nodes
 SHORT_TRIAL = 200
+PLAIN_TRIAL = 20_000
 LATTICE_FIRST = 100  # dimensions
 DIVES = 12
 BKZ_PAYS = 20_000  # estimated nodes
@@ -56,12 +57,21 @@ class Planner:
 
     def _best_start(self) -> Start:
         relaxation = Relaxation(self.scope, self.budget)
-        relaxation.require_point()
-        self.cone = None if self.endless else recession.analyse(self.scope, self.budget, self.goal == "optimum")
+        if self.goal != "optimum":  # whose first LP is the one with the cost
+            relaxation.require_point()
+        self.relaxation, self.cone = relaxation, None
+        if not self.endless:
+            recession = Recession(self.scope, self.budget, self.goal == "optimum")
+            # A large model is usually settled by plain branching long before its cone could be worked out.
+            if recession.may_move_x and len(recession.tied) > MAX_DIMENSION:
+                start = self._try(Plan(self.scope.fork(), self.goal, self.scope.integers, False), PLAIN_TRIAL)
+                if self._settles(start) or start.piece.reason:
+                    return start
+            self.cone = recession.cone()
         self.shape = Shape(relaxation, self.cone)
         starts = self.starts
         for start in self._trials(relaxation):
-            if not start.piece.holes or len(start.piece.points) >= (self.orders.points or math.inf):
+            if self._settles(start):
                 return start
             starts.append(start)
             if start.piece.reason:
@@ -83,8 +93,14 @@ class Planner:
         if has_lattice and self.goal != "optimum" and len(self.shape.coordinates) <= LATTICE_FIRST:
             yield self._try(self.shape.plan(self.goal), LATTICE_TRIAL)
             has_lattice = False
+        elif self.goal == "point" and not self.cone:
+            # Most feasible models give up a point to a few dives, and cuts would only slow those down.
+            dived = self._try(Plan(scope.fork(), self.goal, scope.integers, False, None, self.endless), 1)
+            yield from [dived] if self._settles(dived) else []
         yield self._try_unit_directions(relaxation)
         if has_lattice:
+            if self.orders.incumbent is not None:
+                self.shape.cap_cost(self.orders.incumbent)
             plan = self.shape.plan(self.goal)
             if len(plan.scope.forms) > len(scope.forms) or len(plan.directions) < len(self.shape.coordinates):
                 yield self._try(plan, SHORT_TRIAL)
@@ -100,12 +116,15 @@ class Planner:
         return self._try(plan, SHORT_TRIAL, relaxation)
 
     def _try(self, plan: Plan, nodes: int, relaxation: Relaxation | None = None) -> Start:
-        walker = Walker(plan, self.budget, relaxation or self.shape.relaxation.onto(plan.scope))
+        walker = Walker(plan, self.budget, relaxation or self.relaxation.onto(plan.scope))
         [piece] = walker.run_batch([Task([], len(plan.scope.forms))], replace(self.orders, nodes=nodes))
         if self.goal == "optimum":
             self.found += piece.points
             self.orders.incumbent = walker.incumbent
         return Start(plan, piece, walker)
+
+    def _settles(self, start: Start) -> bool:
+        return not start.piece.holes or len(start.piece.points) >= (self.orders.points or math.inf)
 
     def _estimate(self, start: Start) -> float:
         """On a walker of its own, since the dives may come upon solutions that are then not recorded."""
@@ -123,4 +142,4 @@ def _leads(first: Start, second: Start) -> bool:
     Then its tree shrinks as the solutions improve, by more than an estimate from today's solution shows.
     """
     ours, theirs = (min(hole.least_cost or 0 for hole in start.piece.holes) for start in (first, second))
-    return bool(first.piece.points) and not second.piece.points and ours >= theirs
+    return bool(first.piece.points) and not second.piece.points and ours > theirs

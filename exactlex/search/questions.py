@@ -9,8 +9,8 @@ from exactlex.model import Model
 from exactlex.proof.certificate import Answer
 from exactlex.proof.scope import Scope, cost_scale, evaluate
 from exactlex.relaxation import Relaxation
-from exactlex.search import recession
 from exactlex.search.driver import Driver
+from exactlex.search.recession import Recession, ray_along
 
 
 def any_point(driver: Driver, scope: Scope) -> Answer:
@@ -28,14 +28,14 @@ def improving_ray(driver: Driver, scope: Scope) -> list[Exact] | None:
     downhill = {j: -a for j, a in scope.forms[scope.cost].items()}
     if all(scope.side(j, a) is not None for j, a in downhill.items()):
         return None
-    return recession.ray_along(scope, downhill, driver.budget)
+    return ray_along(scope, downhill, driver.budget)
 
 
 def optimum(driver: Driver, model: Model, scope: Scope, best: list[Exact] | None) -> Answer:
     """`best` is a solution to start from."""
     ray = improving_ray(driver, scope)
     # Only an incumbent bounds the directions in which the cost rises.
-    if best is None and (ray or driver.endless or recession.analyse(scope, driver.budget, False)):
+    if best is None and (ray or driver.endless or Recession(scope, driver.budget, False).may_move_x):
         first = any_point(driver, scope)
         if first.point is None:
             return first
@@ -64,7 +64,7 @@ def optimum(driver: Driver, model: Model, scope: Scope, best: list[Exact] | None
 
 
 def all_points(driver: Driver, model: Model, scope: Scope, most: int | None) -> Generator[list[Exact], None, Answer]:
-    if cone := recession.analyse(scope, driver.budget, False):
+    if cone := Recession(scope, driver.budget, False).cone():
         first = any_point(driver, scope)
         if first.point is None:
             return Answer("all points", first.proof)

@@ -8,6 +8,7 @@ contains balls of any size, and so an integer point: `completion.py` finds it.
 from dataclasses import replace
 
 from exactlex.budget import Budget
+from exactlex.cuts.propagate import half_rows
 from exactlex.exact import Exact
 from exactlex.lattice.basis import adapted_basis, coordinate_forms, matrix, sparse_rows
 from exactlex.proof.scope import Form, Scope, evaluate
@@ -34,37 +35,65 @@ def ray_along(scope: Scope, form: Form, budget: Budget) -> list[Exact] | None:
     return None if relaxation.extreme(form, 1) else relaxation.ray()
 
 
-def analyse(scope: Scope, budget: Budget, optimising: bool) -> Cone | None:
-    """None if x is bounded. When optimising, only directions that do not raise the cost count."""
-    integers = scope.integers
-    if all(scope.lower[j] is not None and scope.upper[j] is not None for j in integers):
-        return None
-    cone = _cone_scope(scope)
-    if optimising:
-        cone.rows.append(cone.define(scope.forms[scope.cost]))
-        cone.upper[-1] = 0
-    tight, ray = _interior(cone, budget)
-    moving = [j for j in range(scope.size) if j not in tight]
-    if not any(scope.integer[j] for j in moving):
-        return None
-    # The cone spans the kernel of its tight rows.
-    rows = [[cone.forms[f].get(j, 0) for j in moving] for f in cone.rows if f in tight]
-    kernel, dimension = matrix([row for row in rows if any(row)], len(moving)).nullspace()
-    spanning = sparse_rows(kernel.transpose(), moving)[:dimension]
-    loose = [j for j in integers if any(j in vector for vector in spanning)]
-    if not loose:
-        return None
-    # The integer forms that vanish on it start a basis of all forms; the rest of that basis is free.
-    forms, count = adapted_basis(matrix([[vector.get(j, 0) for j in loose] for vector in spanning], len(loose)))
-    pairs = list(zip(sparse_rows(forms, loose), sparse_rows(coordinate_forms(forms), loose)))
-    bounded = [({j: 1}, {j: 1}) for j in sorted(set(integers) - set(loose))] + pairs[:count]
-    return Cone([form for form, _ in bounded], [vector for _, vector in bounded], pairs[count:], ray)
+class Recession:
+    """The recession cone. When optimising, only the directions that do not raise the cost count."""
+
+    def __init__(self, scope: Scope, budget: Budget, optimising: bool) -> None:
+        self.scope, self.ray = scope, [0] * scope.size
+        self.moving: list[int] = []
+        self.equations: list[Form] = []  # the cone spans their kernel, within the moving variables
+        if any(scope.lower[j] is None or scope.upper[j] is None for j in scope.integers):
+            cone = _cone_scope(scope)
+            if optimising:
+                cone.rows.append(cone.define(scope.forms[scope.cost]))
+                cone.upper[-1] = 0
+            tight, self.ray = _interior(cone, budget)
+            self.moving = [j for j in range(scope.size) if j not in tight]
+            rows = ({j: a for j, a in cone.forms[f].items() if j not in tight} for f in cone.rows if f in tight)
+            self.equations = [row for row in rows if row]
+        self.tied = sorted({j for row in self.equations for j in row})
+
+    @property
+    def may_move_x(self) -> bool:
+        return any(self.scope.integer[j] for j in self.moving)
+
+    def cone(self) -> Cone | None:
+        """None if x is bounded. The work is cubic in the number of `tied` variables."""
+        if not self.may_move_x:
+            return None
+        integer, tied = self.scope.integer, self.tied
+        rows = matrix([[row.get(j, 0) for j in tied] for row in self.equations], len(tied))
+        kernel, dimension = rows.nullspace() if tied else (rows, 0)
+        spanning = sparse_rows(kernel.transpose(), tied)[:dimension]
+        loose = [j for j in tied if integer[j] and any(j in vector for vector in spanning)]
+        untied = [j for j in sorted(set(self.moving) - set(tied)) if integer[j]]
+        free = [({j: 1}, {j: 1}) for j in untied]
+        bounded = [({j: 1}, {j: 1}) for j in sorted(set(self.scope.integers) - {*loose, *untied})]
+        if loose:
+            # The integer forms that vanish on the cone start a basis of all forms; the rest of it is free.
+            forms, count = adapted_basis(matrix([[vector.get(j, 0) for j in loose] for vector in spanning], len(loose)))
+            pairs = list(zip(sparse_rows(forms, loose), sparse_rows(coordinate_forms(forms), loose)))
+            bounded, free = bounded + pairs[:count], free + pairs[count:]
+        return Cone([f for f, _ in bounded], [vector for _, vector in bounded], free, self.ray) if free else None
+
+
+def _by_signs(cone: Scope) -> list[int]:
+    """What needs no LP: fix the variables that a row holds at 0, and move those that no row holds back."""
+    blocked = {(j, sign) for j in range(cone.size) for sign in (1, -1) if cone.side(j, sign) == 0}
+    for _, _, form, _ in half_rows(cone):
+        blocked.update((j, 1 if a > 0 else -1) for j, a in form.items())
+        if all(cone.side(j, -a) == 0 for j, a in form.items()):
+            for j in form:
+                cone.lower[j] = cone.upper[j] = 0
+    return [((j, 1) not in blocked) - ((j, -1) not in blocked) for j in range(cone.size)]
 
 
 def _interior(cone: Scope, budget: Budget) -> tuple[set[int], list[int]]:
     """The forms that are 0 on the whole cone, and a direction that leaves every other bound."""
-    relaxation, ray = Relaxation(cone, budget), [0] * cone.size
-    tight = {f for f in (*range(cone.size), *cone.rows) if cone.lower[f] == 0 or cone.upper[f] == 0}
+    ray = _by_signs(cone)
+    relaxation = Relaxation(cone, budget)
+    limited = (f for f in (*range(cone.size), *cone.rows) if cone.lower[f] == 0 or cone.upper[f] == 0)
+    tight = {f for f in limited if not evaluate(cone.forms[f], ray)}
     while one_sided := [f for f in sorted(tight) if not cone.is_fixed(f)]:
         slack: Form = {}
         for f in one_sided:

@@ -53,14 +53,14 @@ class Walker:
         unordered = plan.cone is not None or not plan.in_order
         self.decisive = [self.relaxation.variable(f) for f in plan.directions] if unordered else self.integers
         self.pseudo_costs = PseudoCosts(self.relaxation, self.cost)
-        if self.optimising:
-            self.lp.minimise(self.cost)
-            self.root_bound = self.relaxation.cost_bound()
-        else:
+        self.root_bound: tuple[Exact, str] | None = None
+        if not self.optimising:
             self.lp.find_point()
+        elif self.lp.minimise(self.cost) is Status.OPTIMAL:
+            self.root_bound = self.relaxation.cost_bound()
         self.root = self.relaxation.save()
         self.warm: dict[tuple[tuple[int, int, int], ...], Snapshot] = {}  # the parents of open tasks
-        dives = self.optimising and not plan.in_order and not self.scope.curves
+        dives = plan.goal != "all" and not plan.in_order and not self.scope.curves
         self.diver = Diver(self.relaxation, self.cost, self.decisive) if dives else None
         self.first_pivot, self.diving_pivots = budget.pivots, 0
         self._completion: Completion | None = None
@@ -108,7 +108,9 @@ class Walker:
         stack: list[Waiting] = []
         path, share, entered = None, task.share, None
         try:
-            self._dive()
+            if self._dive():
+                self._add_hole(task)
+                return self._finish()
             while True:
                 choice = self._solve_case(entered)
                 if choice is not None:
@@ -139,7 +141,7 @@ class Walker:
         except Stopped as stop:
             piece.reason = str(stop)
             least = task.least_cost
-            if least is None and self.optimising:
+            if least is None and self.root_bound:
                 least = self.root_bound[0]
                 self.lines.append(self.root_bound[1])
             self._add_hole(Task(_bounds(task, path), self.forms, share, least))
@@ -148,20 +150,23 @@ class Walker:
                 self._leave_open(task, waiting)
             return self._finish()
 
-    def _dive(self) -> None:
+    def _dive(self) -> bool:
+        """Whether it found a point, where any point ends the search."""
         diver, budget = self.diver, self.budget
-        if diver is None or self._solve_lp(None) is not Status.OPTIMAL:
-            return
-        start = self.relaxation.save()
+        if diver is None:
+            return False
         for _ in range(1 if diver.dives else FIRST_DIVES):
-            before = budget.pivots
+            if self._solve_lp(None) is not Status.OPTIMAL:
+                break
+            start, before = self.relaxation.save(), budget.pivots
             if diver.dives < FIRST_DIVES or self.diving_pivots < DIVING_SHARE * (before - self.first_pivot):
                 if diver.dive(self.cutoff):
                     self._take_solution()
+                    if not self.optimising:
+                        return True
                 self.diving_pivots += budget.pivots - before
                 self.relaxation.restore(start)
-                if self._solve_lp(None) is not Status.OPTIMAL:
-                    return
+        return False
 
     def _is_beyond(self, horizon: float | None) -> bool:
         return horizon is not None and self.piece.nodes > PLUNGE_NODES and self.pseudo_costs.level() > horizon
