@@ -533,7 +533,7 @@ class Reader:
     def __init__(self, file: io.BufferedReader) -> None:
         zipped = file.peek(2)[:2] == b"\x1f\x8b"
         raw: Any = gzip.GzipFile(fileobj=file) if zipped else file
-        self.allowance = (1 << 24) + MAX_EXPANSION * os.fstat(file.fileno()).st_size
+        self.is_bomb: Callable[[], bool] = lambda: zipped and raw.tell() > (1 << 24) + MAX_EXPANSION * file.tell()
         self.file = io.TextIOWrapper(raw, json.detect_encoding(raw.peek(4)[:4]), newline="")
         self.text, self.at, self.line = "", 0, 1
 
@@ -542,8 +542,7 @@ class Reader:
 
     def read_more(self) -> bool:
         more = self.file.read(max(1 << 16, len(self.text) - self.at))
-        self.allowance -= len(more)
-        if self.allowance < 0 or len(self.text) - self.at > MAX_VALUE:
+        if self.is_bomb() or len(self.text) - self.at > MAX_VALUE:
             self.fail("past the limit on the size of a value or on gzip expansion", self.at)
         if more:
             self.line += self.text.count("\n", 0, self.at)

@@ -1,15 +1,44 @@
-"""Writing a file so that a failed run leaves neither half of it nor harms an older one."""
+"""Opening files: through gzip where needed, and so that a failed run leaves no half and harms no older one."""
 
 import gzip
 import os
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, Any, cast
 
 from exactlex.errors import InputError
 
 PathLike = str | os.PathLike[str]
+
+
+MAX_EXPANSION = 200  # of a gzip file, past its first 16 MB
+
+
+class _Unzipped(gzip.GzipFile):
+    """Stops a gzip bomb as soon as it shows."""
+
+    def _checked(self, data: bytes) -> bytes:
+        if self.fileobj and self.tell() > (1 << 24) + MAX_EXPANSION * self.fileobj.tell():  # type: ignore[union-attr]
+            raise OSError(f"past the limit of {MAX_EXPANSION}-fold gzip expansion")
+        return data
+
+    def read(self, size: int | None = -1) -> bytes:
+        return self._checked(super().read(size))
+
+    def read1(self, size: int = -1) -> bytes:
+        return self._checked(super().read1(size))
+
+
+@contextmanager
+def reading(path: PathLike) -> Iterator[Any]:
+    """A binary file that can `peek`, unzipped if its content is gzip."""
+    try:
+        with open(path, "rb") as file:
+            yield _Unzipped(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+    except (OSError, EOFError, UnicodeError, zlib.error) as error:
+        raise InputError(f"{path}: cannot read: {getattr(error, 'strerror', None) or error}") from None
 
 
 def require_writable(path: PathLike) -> None:

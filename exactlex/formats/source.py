@@ -1,22 +1,18 @@
 """A file's text, however it was encoded, with the means to read its numbers and to blame its lines."""
 
 import codecs
-import gzip
-import io
 import math
 import re
 import warnings
-import zlib
 from collections.abc import Iterable, Iterator
 from typing import NoReturn
 
 from exactlex import exact
 from exactlex.errors import ExactlexWarning, InputError
 from exactlex.exact import Exact, excerpt, magnitude
-from exactlex.files import PathLike
+from exactlex.files import PathLike, reading
 
 MAX_BYTES = 1 << 30
-MAX_EXPANSION = 200  # of a gzip file, past its first 16 MB
 SOLVER_INFINITY = 10**30
 
 # What word processors and web pages put in place of plain characters.
@@ -26,17 +22,13 @@ _INFINITY = re.compile(r"([+-]?)inf(inity)?", re.IGNORECASE)
 
 
 def _load(path: PathLike) -> bytes:
-    try:
-        with open(path, "rb") as file:
-            data = file.read(MAX_BYTES + 1)
-        limit = min(MAX_BYTES, (1 << 24) + MAX_EXPANSION * len(data))
-        if data.startswith(b"\x1f\x8b"):
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit + 1)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{path}: cannot read: {getattr(error, 'strerror', None) or error}") from None
-    if len(data) > limit:
-        raise InputError(f"{path}: past the limit of 1 GB of text, or of {MAX_EXPANSION}-fold gzip expansion")
-    return data
+    data = bytearray()
+    with reading(path) as file:
+        while chunk := file.read(1 << 22):
+            data += chunk
+            if len(data) > MAX_BYTES:
+                raise InputError(f"{path}: past the limit of 1 GB of text")
+    return bytes(data)
 
 
 def _encoding(data: bytes) -> str:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from exactlex.budget import Budget, Stopped
 from exactlex.cuts.strengthen import strengthen
@@ -132,14 +133,18 @@ class Planner:
         start.walker.relaxation.restore(start.walker.root)
         walker = Walker(start.plan, self.budget, start.walker.relaxation.onto(start.plan.scope))
         walker.pseudo_costs.records = start.walker.pseudo_costs.records
-        walker.offer(self.orders.incumbent)
+        if (incumbent := self.orders.incumbent) is not None:
+            # Most of the search will run with a far better solution than today's.
+            bound = max(map(_bound, self.starts))
+            guess = bound + Fraction(incumbent - bound, 10)
+            walker.offer(guess // 1 + 1 if walker.relaxation.rounds_cost else guess)
         return walker.estimate(DIVES)
 
 
-def _leads(first: Start, second: Start) -> bool:
-    """Whether the first trial has both the best solution and the better bound.
+def _bound(start: Start) -> Exact:
+    return min(hole.least_cost or 0 for hole in start.piece.holes)
 
-    Then its tree shrinks as the solutions improve, by more than an estimate from today's solution shows.
-    """
-    ours, theirs = (min(hole.least_cost or 0 for hole in start.piece.holes) for start in (first, second))
-    return bool(first.piece.points) and not second.piece.points and ours > theirs
+
+def _leads(first: Start, second: Start) -> bool:
+    """Whether the first trial has both the best solution and the better bound, so no estimate is needed."""
+    return bool(first.piece.points) and not second.piece.points and _bound(first) > _bound(second)

@@ -121,14 +121,14 @@ class _Importer:
         self.spool.put(steps.split(f, -1, constraint.side * scale // 1 + 1) + steps.COVERED)
         return False
 
-    def unsplit(self, step: Derivation) -> Attempt:
+    def unsplit(self, step: Derivation, swapped: bool = False) -> Attempt:
         halves = [step.unsplit[:2], step.unsplit[2:]]
         halves.sort(key=lambda half: not is_absurd(self.checker.facts[half[0]][0]))  # one that closes goes first
-        (first, first_case), (second, second_case) = halves
+        (first, first_case), (second, second_case) = reversed(halves) if swapped else halves
         case = self.checker.facts[first_case][0]
         target, (split, scale) = self.form(step.constraint.terms)[0], self.form(case.terms)
         sign = case.sense if scale > 0 else -case.sense
-        self.spool.put(steps.split(split, sign, sign * (sign * case.side * scale // 1)))
+        start, _ = self.spool.put(steps.split(split, sign, sign * (sign * case.side * scale // 1)))
         self.cases.append(_Case())
         self.learn(first_case)
         closed = yield self.prove(first)
@@ -139,10 +139,12 @@ class _Importer:
         self.learn(second_case)
         if closed:
             return (yield self.prove(second))
-        if (yield self.prove(second)):
-            raise InputError("a case of a split is contradictory, but is not stated to be")
-        self.spool.put(steps.JOIN)
+        closed = yield self.prove(second)
         self.leave()
+        if closed:  # it was contradictory without saying so, and should have gone first
+            self.spool.file.truncate(start)
+            return (yield self.unsplit(step, not swapped))
+        self.spool.put(steps.JOIN)
         return False
 
     def run(self, index: int) -> bool:

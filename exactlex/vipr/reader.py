@@ -1,20 +1,16 @@
 """Reads a VIPR 1.0 or 1.1 file, a derivation at a time."""
 
-import gzip
 import io
 import json
-import os
 import re
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from typing import NoReturn
 
-from exactlex.checker import MAX_EXPANSION
 from exactlex.errors import InputError
 from exactlex.exact import Exact, excerpt, parse
-from exactlex.files import PathLike
+from exactlex.files import PathLike, reading
 
 MAX_LINE = 1 << 26
 SENSES = {"L": 1, "E": 0, "G": -1}
@@ -41,12 +37,8 @@ class Derivation:
 
 @contextmanager
 def _opened(path: PathLike) -> Iterator[io.TextIOWrapper]:
-    try:
-        with open(path, "rb") as file:
-            raw: Any = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-            yield io.TextIOWrapper(raw, json.detect_encoding(raw.peek(4)[:4]), "surrogateescape")
-    except (OSError, EOFError, UnicodeError, zlib.error) as error:
-        raise InputError(f"{path}: cannot read: {getattr(error, 'strerror', None) or error}") from None
+    with reading(path) as file:
+        yield io.TextIOWrapper(file, json.detect_encoding(file.peek(4)[:4]), "surrogateescape")
 
 
 def is_vipr(path: PathLike) -> bool:
@@ -87,11 +79,10 @@ class Vipr:
         raise InputError(f"{self.path}:{self.line}: {cause}")
 
     def _scan(self, file: io.TextIOWrapper) -> Iterator[str]:
-        allowance = (1 << 24) + MAX_EXPANSION * os.path.getsize(self.path)
         while line := file.readline(MAX_LINE):
-            self.line, allowance = self.line + 1, allowance - len(line) - 64
-            if len(line) == MAX_LINE or allowance < 0:
-                self.fail("past the limit on the length of a line or on gzip expansion")
+            self.line += 1
+            if len(line) == MAX_LINE:
+                self.fail("past the limit on the length of a line")
             words = (re.split(r"(?:^|\s)%", line, maxsplit=1)[0] if "%" in line else line).split()
             # SCIP ends some derivations with a remark for viprcomp.
             yield from words[:-1] if words[-3:-2] == ["}"] and words[-1].lower() == "global" else words
