@@ -12,12 +12,12 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from benchmarks.process import measure, table
+from benchmarks.process import Record, measure, table
 from exactlex import read
 from exactlex.budget import Budget
 from exactlex.formats import stem
 from exactlex.proof.scope import Scope
-from exactlex.search.driver import HUNGRY_SECONDS
+from exactlex.search.driver import BATCH_TASKS, HUNGRY_SECONDS
 from exactlex.search.plan import Orders, Task
 from exactlex.search.planner import Planner
 
@@ -25,13 +25,19 @@ from exactlex.search.planner import Planner
 DISPATCH_SECONDS = 0.001
 
 
+def fastest(*arguments: object) -> list[Record]:
+    """With one job and with two, the best of three runs each."""
+    rounds = [[measure("benchmarks.ours", *arguments, jobs) for jobs in (1, 2)] for _ in range(3)]
+    return [min(runs, key=lambda run: run["seconds"]) for runs in zip(*rounds)]
+
+
 def two_jobs(paths: list[str]) -> str:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         for path in paths:
             certificate = Path(folder, "c.json")
-            solves = [measure("benchmarks.ours", "solve", path, certificate, 3600, jobs) for jobs in (1, 2)]
-            checks = [measure("benchmarks.ours", "verify", certificate, jobs) for jobs in (1, 2)]
+            solves = fastest("solve", path, certificate, 3600)
+            checks = fastest("verify", certificate)
             if {check["status"] for check in checks} != {"valid"}:
                 sys.exit(f"{path}: the certificate does not verify")
             pairs = [(one["seconds"], two["seconds"], one["seconds"] / two["seconds"]) for one, two in (solves, checks)]
@@ -66,16 +72,16 @@ def record(path: str) -> tuple[float, list[Measured], list[Measured]]:
 
 
 def replay(first: list[Measured], workers: int, dispatch: float) -> float:
-    """The time until the last task is done. The coordinator deals with one task at a time."""
-    ready, running, now = list(first), list[tuple[float, int, Measured]](), 0.0
+    """The time until the last task is done. The coordinator deals with one batch at a time."""
+    ready, running, now = list(first), list[tuple[float, int, list[Measured]]](), 0.0
     while ready or running:
-        ready.sort(key=lambda task: task.share)
-        while ready and len(running) < workers:
-            task, now = ready.pop(), now + dispatch
-            heapq.heappush(running, (now + task.seconds, id(task), task))
-        end, _, task = heapq.heappop(running)
-        now = max(now, end) + task.handling
-        ready += task.children
+        ready.sort(key=lambda task: -task.share)
+        while ready and (idle := workers - len(running)):
+            batch, now = [ready.pop() for _ in range(min(BATCH_TASKS, len(ready) // idle or 1))], now + dispatch
+            heapq.heappush(running, (now + sum(task.seconds for task in batch), id(batch), batch))
+        end, _, batch = heapq.heappop(running)
+        now = max(now, end) + sum(task.handling for task in batch)
+        ready += [child for task in batch for child in task.children]
     return now
 
 

@@ -202,6 +202,7 @@ def test_a_convention_that_matters_is_announced(reader, message):
         (lambda: parsed(".lp", "min [ x^2 ]/2\nend"), "m.lp:1: a quadratic objective"),
         (lambda: parsed(".lp", "max: 2x;"), "m.lp:1: .*lp_solve"),
         (lambda: parsed(".lp", " \n"), "empty"),
+        (lambda: parsed(".lp", "min x表 + y\nend".encode("cp932")), "m.lp:1: .*save the file as UTF-8"),
         (lambda: parsed(".lp", b"\x1f\x8b\x08broken"), "cannot read"),
         (lambda: parsed(".lp", gzip.compress(b" " * (1 << 24)) * 100), "gzip expansion"),
         (lambda: parsed(".txt", "a shopping list"), "does not look like a model"),

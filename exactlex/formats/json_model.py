@@ -134,9 +134,9 @@ class _Reader:
             required, optional = ("A b", "G") if is_matrix else ("variables", "rows objective")
             data = self.keys(data, required, optional + " name format version")
             for key, expected in HEADER.items():
-                if str(data.get(key, expected)).lower() != str(expected):
+                if str(data.get(key, expected)).lower().removesuffix(".0") != str(expected):
                     raise InputError(f"the {key} is {excerpt(str(data[key]))}; this release reads {expected}")
-            name = self.typed(data.get("name", self.source.name), str, "name")
+            name = self.typed(data.get("name") or self.source.name, str, "name")
             if is_matrix:
                 A, G = ([self.numbers(r, k) for r in self.typed(data.get(k, []), list, k)] for k in "AG")
                 return Model.from_matrices(A, self.numbers(data["b"], "b"), G, name=name)
@@ -167,7 +167,7 @@ class _Reader:
     def objective(self, item: Any) -> Objective:
         with self.at("objective"):
             item = self.keys(item, "", "sense terms constant")
-            sense = self.typed(item.get("sense", "min"), str, "sense").lower()
+            sense = self.typed(item.get("sense", "min"), str, "sense").strip().lower()
             if sense not in ("min", "max"):
                 raise InputError("sense must be 'min' or 'max'")
             return Objective(self.terms(item), self.number(item.get("constant", "0")), maximize=sense == "max")

@@ -50,7 +50,11 @@ class Token(NamedTuple):
 def _scan(source: Source) -> Iterator[Token]:
     number = 0
     for number, line in enumerate(source.text.rstrip().split("\n"), 1):
-        for match in _TOKEN.finditer(line.partition("\\")[0].rstrip()):
+        code, comment, _ = line.partition("\\")
+        if source.guessed_code_page and comment and not code[-1:].isascii():
+            source.line = number  # in Shift JIS or GBK, that backslash is half a letter
+            source.fail("the encoding does not tell whether a comment starts here; save the file as UTF-8")
+        for match in _TOKEN.finditer(code.rstrip()):
             kind = match.lastgroup or ""
             yield Token(kind, match[kind], number, match.start(kind) == 0)
     while True:

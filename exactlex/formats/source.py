@@ -50,7 +50,7 @@ class Source:
         self.name, self.format = "model", ""
         self.line = 0  # the one being read; 0 blames the whole file
         self.warnings: dict[str, str] = {}
-        self._guessed_code_page = False
+        self.guessed_code_page = False
         self._numbers: dict[str, Exact] = {}
 
     @classmethod
@@ -63,7 +63,7 @@ class Source:
                 raise InputError(f"{path}: not a text file: {error}") from None
             # Bytes that Windows-1252 leaves undefined stay distinct, so two names never merge.
             source = cls(path, data.decode("cp1252", "surrogateescape"), as_doubles)
-            source._guessed_code_page = True
+            source.guessed_code_page = True
         if "\0" in source.text:
             source.fail("not a text file")
         if not source.text.strip():
@@ -88,7 +88,7 @@ class Source:
 
     def report_warnings(self, names: Iterable[str]) -> None:
         self.line = 0
-        if self._guessed_code_page and not all(name.isascii() for name in names):
+        if self.guessed_code_page and not all(name.isascii() for name in names):
             self.warn("code page", "the file is not UTF-8, so its names were read as Windows-1252")
         for message in self.warnings.values():
             warnings.warn(message, ExactlexWarning, stacklevel=3)

@@ -19,12 +19,14 @@ _FARKAS = '["empty",['
 
 
 class _Turns:
+    """Deals the steps out. Strict turns would be unfair, since cheap and dear steps tend to alternate."""
+
     def __init__(self, share: int, shares: int) -> None:
-        self.wait, self.shares = share + 1, shares
+        self.share, self.shares, self.count = share, shares, 0
 
     def is_mine(self) -> bool:
-        self.wait = self.wait - 1 or self.shares
-        return self.wait == self.shares
+        self.count += 1
+        return (self.count + self.count // 7) % self.shares == self.share
 
 
 class _Reader(checker.Reader):

@@ -17,7 +17,7 @@ from exactlex.search.plan import Goal, Orders, Piece, Plan, Task
 from exactlex.search.recession import Recession
 from exactlex.search.walk import Walker
 
-LATTICE_TRIAL = 2500  # nodes
+LATTICE_TRIAL = 1200  # nodes
 SHORT_TRIAL = 200
 PLAIN_TRIAL = 20_000
 LATTICE_FIRST = 100  # dimensions
