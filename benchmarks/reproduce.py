@@ -56,6 +56,11 @@ def draws(chance: random.Random, entries: Callable[[int], list[int]]) -> Iterato
         yield model, P, [x for x in itertools.product(range(REACH, -REACH - 1, -1), repeat=n) if contains(model, x)]
 
 
+def as_printed(P: Polytope) -> Polytope:
+    P.x_l = tuple(math.ceil(v) - (v.denominator == 1) for v in P.x_min)
+    return P
+
+
 def printed_enumeration(P: Polytope) -> list[Vector]:
     """Steps 0 to 4 as printed, for an x^l that is no sentinel."""
     found, s, q = list[Vector](), h(P, P.x_u, [StepCounter()]), P.n
@@ -81,8 +86,7 @@ def section_2(chance: random.Random) -> Counter[str]:
         failures["Theorem 1"] += images != [next((x for x in points if x <= y), P.x_l) for y in starts]
         failures["Corollary 1"] += h(P, P.x_u) != [*points, P.x_l][0] or images != sorted(images)
         failures["the enumeration"] += list(descend(P)) != points
-        P.x_l = tuple(math.ceil(v) - (v.denominator == 1) for v in P.x_min)
-        failures.update(printed_failures(P, points))
+        failures.update(printed_failures(as_printed(P), points))
     return failures
 
 

@@ -249,20 +249,23 @@ class Claim:
         x = self.optional_witness(data)
         best = None if x is None else [x[j] for j in order]
         require(best is None or start is None or best <= list[Number](start), "the point is above the start")
+        ceiling: Any = best  # a case is covered if its upper bounds come to no more than this
         if self.kind == "no lexmax":
-            self.feasible(data)
             d = self.model.ray(data)
             k = next((k for k, j in enumerate(order) if d[j]), None)
-            require(k is not None and d[order[k]] > 0, "the ray does not rise")
-            require(start is None or (best or [])[:k] != start[:k], "the ray passes the start")
-            return f"has integer points but no greatest one {where}"
+            require(best is not None and k is not None and d[order[k]] > 0, "no ray rises from a point")
+            # The ray leads from any point to a greater one, which is still below the start if the point falls
+            # short of it before position k. The proof must show that every point does.
+            self.needs_proof, ceiling = start is not None, [*(start or [])[:k], -math.inf]
 
         def allows(lower: list[Bound], upper: list[Bound]) -> bool:
             top: Any = [math.inf if upper[j] is None else upper[j] for j in order]
             bottom: Any = [-math.inf if lower[j] is None else lower[j] for j in order]
-            return (best is not None and top <= best) or (start is not None and bottom > start)
+            return (ceiling is not None and top <= ceiling) or (start is not None and bottom > start)
 
         self.allows = allows
+        if self.kind == "no lexmax":
+            return f"has integer points but no greatest one {where}"
         if best is None:
             return f"has no integer point {where}"
         return f"has ({', '.join(map(show, best))}) as its greatest integer point {where}"

@@ -51,9 +51,9 @@ def true_certificate(chance, path):
         elif kind == 7:
             solve(convex_model(chance, objective=True), certificate=path, lexmax=chance.random() < 0.5)
         elif kind == 8:
-            solve(
-                random_model(chance, w=0, boxed=False, objective=True), certificate=path, lexmax=chance.random() < 0.5
-            )
+            model = random_model(chance, w=0, boxed=False, objective=True)
+            start = chance.choice([None, [chance.randint(-3, 3) for _ in model.integer_names]])
+            solve(model, certificate=path, **chance.choice([{}, {"lexmax": True, "start": start}]))
         else:
             with (
                 stop_after(chance.choice([1, 2, 10**6])),
@@ -169,7 +169,12 @@ def is_false(certificate):
             else [far[0][n] for n in claim["order"]] > [point[n] for n in claim["order"]]
         )
         if kind == "no lexmax" and claim["start"] is not None:
-            rises &= [far[1][name] for name in claim["order"]] <= [int(v) for v in claim["start"]]
+            # Each point at or below the start needs a greater one there.
+            start, step = [int(v) for v in claim["start"]], [int(claim["ray"][name]) for name in claim["order"]]
+            ordered = (
+                [dict(zip(model.integer_names, x))[n] for n in claim["order"]] for x in oracle.points(model, REACH)
+            )
+            rises &= all([a + 10**9 * d for a, d in zip(x, step)] <= start for x in ordered if x <= start)
         return not (rises and all(_is_solution(model, each) for each in far))
     if any(name not in model.integer_names for row in model.rows for pair in row.quadratic for name in pair):
         # Brute force has no way with a continuous variable in a product, but may try it at integers.

@@ -189,12 +189,23 @@ FORGERIES = {
     "a short start": ("wrong length", cert(X, steps=[COVERED], **LEX | {"start": [], "point": None, "rows": None})),
     "a point above the start": ("above the start", cert(X, steps=[COVERED], **LEX | {"start": ["0"]}, **at(x="1"))),
     "a ray that falls": (
-        "does not rise",
+        "no ray rises",
         cert([var("x", None, "0")], **LEX | {"type": "no lexmax"}, ray={"x": "-1"}, **at(x="0")),
     ),
     "a ray past the start": (
-        "passes the start",
-        cert(RISING, **LEX | {"type": "no lexmax", "start": ["3"]}, ray={"x": "1"}, **at(x="0")),
+        "does not cover",
+        cert(RISING, steps=[COVERED], **LEX | {"type": "no lexmax", "start": ["3"]}, ray={"x": "1"}, **at(x="0")),
+    ),
+    "a ray that rises below the greatest point": (
+        "left open",
+        cert(
+            [*X, var("y", "0", None)],
+            type="no lexmax",
+            order=["x", "y"],
+            start=["1", "5"],
+            ray={"x": "0", "y": "1"},
+            **at(x="0", y="0"),
+        ),
     ),
     "an indefinite form called convex": ("do not add up to the row", cert(X, SADDLE, [CONVEX, *SADDLE_END])),
     "a square with a negative weight": (

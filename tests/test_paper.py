@@ -35,13 +35,6 @@ def test_theorem_1_on_the_whole_box(chance):
     assert h(model, box(model)[1]) == max(points, default=box(model)[0])
 
 
-def test_the_printed_x_l_fails_on_the_erratum():
-    P = polytope(read(EXAMPLES / "erratum.lp"))
-    assert definition.h(P, P.x_u) == (-1, 3)
-    P.x_l = tuple(-(-v // 1) - (v.denominator == 1) for v in P.x_min)
-    assert definition.h(P, P.x_u) == (-1, 2)
-
-
 def test_a_trace_lists_each_iterate():
     solve(read(EXAMPLES / "omega.lp"), trace="t.jsonl")
     records = [json.loads(line) for line in Path("t.jsonl").read_text().splitlines()]

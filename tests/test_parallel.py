@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
@@ -18,6 +19,7 @@ from benchmarks.families import market_split
 from exactlex import InputError, Model, Objective, enumerate_points, read, solve, verify, write
 from exactlex.search import driver, planner
 from exactlex.search.tree import Tree
+from exactlex.search.walk import Walker
 from tests import mutation
 from tests.models import EXAMPLES, ROOT, binary_model, convex_model, random_model
 
@@ -113,6 +115,23 @@ def test_a_run_stopped_again_and_again_ends_with_the_same_answer(seed):
             break
     assert (result.status, result.objective, result.verified) == (expected.status, expected.objective, True)
     assert solve(model, checkpoint="c.ck", **options).stats.nodes == 0
+
+
+def test_a_resumed_run_does_not_lean_on_an_incumbent_that_it_was_not_given():
+    best = solve(LOOSE)
+    solve(LOOSE, incumbent=best.point, checkpoint="c.ck")
+    assert solve(LOOSE, checkpoint="c.ck").objective == best.objective
+
+
+def test_a_batch_that_never_arrives_leaves_no_trace(monkeypatch):
+    run_batch, expected = Walker.run_batch, solve(LOOSE).objective
+
+    def lose_the_first_try(walker, tasks, orders):
+        run_batch(walker, tasks, replace(orders, nodes=10 * orders.nodes))
+        return run_batch(walker, tasks, orders)
+
+    monkeypatch.setattr(Walker, "run_batch", lose_the_first_try)
+    assert solve(LOOSE).objective == expected
 
 
 def start(*words, prefix=""):

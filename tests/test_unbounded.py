@@ -49,6 +49,12 @@ def test_lexmax(route, chance):
         assert (result.status != "infeasible") == z3_finds(model)
 
 
+def test_a_start_decides_whether_there_is_a_greatest_point():
+    strip = Model([Variable("x", 0, 1), Variable("y", 0)])
+    assert solve(strip, lexmax=True, start=[1, 5]).point == {"x": 1, "y": 5}
+    assert solve(strip, lexmax=True, start=[1, -1]).claim == solve(strip, lexmax=True).claim == "no lexmax"
+
+
 @pytest.mark.parametrize(("name", "status"), [("tube", "infeasible"), ("far_wedge", "feasible")])
 def test_the_paper_method_hands_over(name, status):
     with pytest.warns(ExactlexWarning, match="no box"):

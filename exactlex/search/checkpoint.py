@@ -14,8 +14,9 @@ from collections.abc import Iterator
 from typing import IO, Any, NoReturn
 
 from exactlex.errors import InputError
+from exactlex.exact import Exact
 from exactlex.files import PathLike, require_writable
-from exactlex.formats.json_model import to_data
+from exactlex.formats.json_model import optional_text, to_data
 from exactlex.model import Model
 from exactlex.proof.scope import Scope
 from exactlex.proof.spool import Extent
@@ -125,8 +126,9 @@ class Checkpoint(Journal):
     def put(self, text: str) -> Extent:
         return (self._append({}, text) if text else 0), len(text)
 
-    def key(self, scope: Scope, goal: Goal, most: int | None) -> str:
-        return _digest([records.scope_data(scope), goal, most])[:32]
+    def key(self, scope: Scope, goal: Goal, most: int | None, incumbent: Exact | None) -> str:
+        """The incumbent is part of it, since the stored pieces leave out whatever does not beat that."""
+        return _digest([records.scope_data(scope), goal, most, optional_text(incumbent)])[:32]
 
     def _stored(self, offset: int) -> tuple[Any, Extent]:
         return self._read(offset) or self._refuse("the checkpoint was cut short while in use")

@@ -48,7 +48,7 @@ class Driver:
         self.tree = walker = None
         seconds = SLICE_SECONDS if self.journal.is_lasting else None
         orders = Orders(0, seconds, incumbent, None, most, self.journal.keeps_steps)
-        key = self.journal.key(scope, goal, most)
+        key = self.journal.key(scope, goal, most, incumbent)
         if key and (stored := self.journal.stored_plan(key)):
             tree = self.tree = Tree(*stored, incumbent)
             for number, piece, parts in self.journal.stored_pieces(key):

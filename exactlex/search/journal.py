@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from exactlex.exact import Exact
 from exactlex.proof.scope import Scope
 from exactlex.proof.spool import Extent, Spool
 from exactlex.search.plan import Goal, Piece, Plan
@@ -10,7 +11,7 @@ from exactlex.search.plan import Goal, Piece, Plan
 class Journal(Spool):
     is_lasting = False
 
-    def key(self, scope: Scope, goal: Goal, most: int | None) -> str | None:
+    def key(self, scope: Scope, goal: Goal, most: int | None, incumbent: Exact | None) -> str | None:
         """What identifies a search in a later run. What is stored under None is for this run alone."""
         return None
 

@@ -29,8 +29,7 @@ def lexmax(driver: Driver, scope: Scope, order: list[int], start: list[int] | No
         tree = driver.search(scope, "point")
         if tree.best is not None:
             _climb(driver, scope, tree.best, answer)
-            if answer.claim == "lexmax":
-                answer.proof.append(driver.journal.put(scope.take_steps() + steps.COVERED * len(below)))
+            answer.proof.append(driver.journal.put(scope.take_steps() + steps.COVERED * len(below)))
             return answer
         answer.proof += driver.proof(tree)
         if not below:
@@ -40,12 +39,18 @@ def lexmax(driver: Driver, scope: Scope, order: list[int], start: list[int] | No
 
 def _climb(driver: Driver, scope: Scope, point: list[Exact], answer: Answer) -> None:
     """From any point of the scope to its greatest, with steps that close the scope's case."""
+    before = len(answer.proof)
     for j in answer.order:
         if point[j] != scope.upper[j] and Relaxation(scope, driver.budget).derive(j, 1) is None:
             answer.ray = ray_along(scope, {j: 1}, driver.budget)
             if answer.ray is None:
                 raise Stopped(driver.endless)
-            answer.claim, answer.point, answer.proof = "no lexmax", point, []
+            answer.claim, answer.point, answer.proof = "no lexmax", point, answer.proof[:before]
+            # With a start, x_j can only be unbounded where an earlier variable falls short of it.
+            if answer.start is None:
+                answer.proof, scope.steps = [], []
+            else:
+                scope.steps = [steps.COVERED]
             return
         reach = 0  # the answer is usually near the LP's bound, so gallop down from there
         while (top := scope.upper[j] or 0) > point[j]:

@@ -88,6 +88,8 @@ class Walker:
         nodes, points = orders.nodes, orders.points or math.inf
         until = time.monotonic() + (orders.seconds or math.inf)
         self.writes = orders.writes_steps
+        # A solution from an earlier batch counts only if it arrived.
+        self.incumbent = self.cutoff = None
         self.offer(orders.incumbent)
         for task in tasks:
             pieces.append(piece := self._run(task, nodes, points, until, orders.horizon))
