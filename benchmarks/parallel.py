@@ -77,8 +77,12 @@ def replay(first: list[Measured], workers: int, dispatch: float) -> float:
     while ready or running:
         ready.sort(key=lambda task: -task.share)
         while ready and (idle := workers - len(running)):
-            batch, now = [ready.pop() for _ in range(min(BATCH_TASKS, len(ready) // idle or 1))], now + dispatch
-            heapq.heappush(running, (now + sum(task.seconds for task in batch), id(batch), batch))
+            batch, seconds, most = list[Measured](), 0.0, min(BATCH_TASKS, len(ready) // idle or 1)
+            while len(batch) < most and seconds < HUNGRY_SECONDS:
+                batch.append(ready.pop())
+                seconds += batch[-1].seconds
+            now += dispatch
+            heapq.heappush(running, (now + seconds, id(batch), batch))
         end, _, batch = heapq.heappop(running)
         now = max(now, end) + sum(task.handling for task in batch)
         ready += [child for task in batch for child in task.children]

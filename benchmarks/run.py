@@ -24,9 +24,9 @@ def model_files(arguments: argparse.Namespace, scratch: Path) -> Iterator[Path]:
     for path in arguments.models:
         yield from sorted(each for each in path.rglob("*") if each.is_file()) if path.is_dir() else [path]
     for family in arguments.generate or ([] if arguments.models else FAMILIES):
-        (scratch / family).mkdir()
+        (folder := scratch / f"generated {family}").mkdir()
         for model in FAMILIES[family]():
-            write(model, path := scratch / family / f"{model.name}.mps")
+            write(model, path := folder / f"{model.name}.mps")
             yield path
 
 

@@ -5,6 +5,7 @@ import warnings
 from contextlib import AbstractContextManager, nullcontext
 from unittest import mock
 
+from benchmarks.families import facility_location, multiple_knapsack
 from benchmarks.process import table
 from exactlex import read, solve
 
@@ -18,13 +19,14 @@ SWITCHES: dict[str, AbstractContextManager[object]] = {
     "cliques": mock.patch("exactlex.cuts.cliques.MAX_SIZE", 0),
     "rounding cuts": mock.patch("exactlex.cuts.aggregate.LONGEST_ROW", 0),
     "Gomory cuts": mock.patch(_STRENGTHEN + "GOMORY_ROUNDS", 0),
+    "both of those": mock.patch(_STRENGTHEN + "_select", lambda _: []),
     "diving": mock.patch("exactlex.search.diving.Diver.dive", lambda *_: False),
 }
 
 
 def main(limit: str, *paths: str) -> None:
     warnings.simplefilter("ignore")
-    models, rows = [read(path) for path in paths], []
+    models, rows = [*map(read, paths), facility_location(20, 1), multiple_knapsack(40, 1)], []
     for name, switch in SWITCHES.items():
         with switch:
             results = [solve(model, verify=False, time_limit=float(limit)) for model in models]

@@ -119,6 +119,13 @@ def test_shared_checking_misses_no_step():
                 assert verify("c.json", jobs=3) == plain
 
 
+def test_shared_checking_is_not_fooled_by_the_look_of_a_line():
+    text = (EXAMPLES / "omega.cert.json").read_text()
+    for place in [k for k in range(text.index('"steps"'), len(text)) if text.startswith(",\n", k)]:
+        for layout in (text[:place] + ", " + text[place + 2 :], text[:place] + ',["split",0,"<=","9"]' + text[place:]):
+            assert verify(written(layout), jobs=2) == verify("c.json")
+
+
 @pytest.mark.parametrize("suffix", ["lp", "mps", "json"])
 def test_a_certificate_is_tied_to_its_model(suffix):
     model = read(EXAMPLES / "omega.lp")

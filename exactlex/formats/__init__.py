@@ -1,5 +1,6 @@
 """Model files: one module a format, from text to `Model` and back."""
 
+import gc
 import importlib
 import re
 from pathlib import Path
@@ -60,7 +61,14 @@ def read(path: PathLike, *, format: str | None = None, as_doubles: bool = False)
     found = format or _EXTENSIONS.get(extension(path)) or next(by_content, None)
     source.format = _known(found, path, "this does not look like a model")
     source.name = stem(path)
-    model: Model = importlib.import_module(f"{__name__}.{FORMATS[source.format][0]}").read(source)
+    # A model has no cycles, and the collector's passes over it would make reading slower than linear.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        model: Model = importlib.import_module(f"{__name__}.{FORMATS[source.format][0]}").read(source)
+    finally:
+        if was_collecting:
+            gc.enable()
     source.report_warnings([v.name for v in model.variables] + [row.name for row in model.rows])
     return model
 

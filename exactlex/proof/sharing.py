@@ -1,12 +1,13 @@
 """Checking one certificate on several cores, with the checker's own rules.
 
-Every process follows the whole proof, so each knows the bounds in every case. But the arithmetic of a step
+Every process follows the proof, so each knows the bounds in the cases that it enters. But the arithmetic of a step
 is done by one process only, and the others take that step's stated result on trust. The certificate is valid
 only if all agree, so no step goes unchecked.
 """
 
 import concurrent.futures
 import io
+import re
 from typing import Any
 
 from exactlex import checker
@@ -14,8 +15,10 @@ from exactlex.errors import InputError
 from exactlex.files import PathLike
 from exactlex.processes import local_pool, stop_pool
 
+SMALL_CASE = 48  # steps
+
 _PASSED_OVER: list[Any] = []
-_FARKAS = '["empty",['
+_LINE = re.compile(r'\["(?:(split)|empty)",.*,\n')
 
 
 class _Turns:
@@ -30,19 +33,50 @@ class _Turns:
 
 
 class _Reader(checker.Reader):
-    """Does not even parse the Farkas duals of others. Their owner confirms where each one ends."""
+    """Deals out Farkas duals, and small cases made of splits and duals, without even parsing those of others.
+
+    It finds their ends by their look. Their owner parses just that text, and so confirms it.
+    """
 
     def __init__(self, file: io.BufferedReader, turns: _Turns) -> None:
         super().__init__(file)
         self.turns = turns
+        self.case_end: int | None = None  # while inside a small case
+        self.owns_case = False
 
     def value(self) -> Any:
         self.peek()
-        end = self.text.find("]]", self.at) + 2 if self.text.startswith(_FARKAS, self.at) else 0
-        if end < 2:
-            return super().value()
+        if self.case_end is not None:
+            return self._in_small_case(self.case_end)
+        if self.text.startswith('["split",', self.at) and (end := self._end_of_small_case()):
+            self.case_end, self.owns_case = end, self.turns.is_mine()
+            return self._parse_to(self.text.index(",\n", self.at))
+        if self.text.startswith('["empty",[', self.at) and (end := self.text.find("]]", self.at) + 2) > 1:
+            return self._parse_to(end) if self.turns.is_mine() else self._pass_to(end)
+        return super().value()
+
+    def _end_of_small_case(self) -> int | None:
+        at, depth = self.at, 0
+        for _ in range(SMALL_CASE):
+            if not (line := _LINE.match(self.text, at)):
+                break
+            at, depth = line.end(), depth + (1 if line[1] else -1)
+            if depth == 0:
+                return at - 2
+        return None
+
+    def _in_small_case(self, end: int) -> Any:
+        step = self._parse_to(self.text.index(",\n", self.at)) if self.owns_case else self._pass_to(end)
+        self.case_end = None if self.at == end else end
+        return step
+
+    def _parse_to(self, end: int) -> Any:
         start, self.at = self.at, end
-        return checker.DECODER.decode(self.text[start:end]) if self.turns.is_mine() else ["empty", _PASSED_OVER]
+        return checker.DECODER.decode(self.text[start:end])
+
+    def _pass_to(self, end: int) -> Any:
+        self.at = end
+        return ["empty", _PASSED_OVER]
 
 
 class _Proof(checker.Proof):
