@@ -9,7 +9,7 @@ the first vectors span its integer kernel.
 from dataclasses import dataclass
 from fractions import Fraction
 
-from flint import fmpq_mat, fmpz_mat
+from flint import fmpz_mat
 
 from exactlex.lattice.basis import Matrix, block_reduce, coordinate_forms, matrix, reduce
 
@@ -59,7 +59,9 @@ def _without_w(on_lattice: Matrix, on_w: Matrix) -> Matrix:
     """A step in x is as short as the best accompanying step in w makes it: project along w's columns."""
     if on_w.ncols() == 0 or on_w.is_zero():
         return on_lattice
-    echelon, _, rank = on_w.transpose().rref()
-    span = fmpz_mat(echelon.tolist()[:rank])
-    along = fmpq_mat(span.transpose()) * (span * span.transpose()).solve(span * on_lattice)
-    return fmpz_mat([[(a * 1024).floor() for a in row] for row in (fmpq_mat(on_lattice) - along).tolist()])
+    span = on_w.transpose()
+    if (rank := span.rank()) < span.nrows():
+        span = fmpz_mat(span.rref()[0].tolist()[:rank])
+    along, denominator = (span * span.transpose()).solve(span * on_lattice).numer_denom()
+    across = (on_lattice * denominator - span.transpose() * along) * 1024
+    return fmpz_mat([[a // denominator for a in row] for row in across.tolist()])
