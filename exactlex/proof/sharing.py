@@ -48,8 +48,8 @@ class _Reader(checker.Reader):
         self.peek()
         if self.case_end is not None:
             return self._in_small_case(self.case_end)
-        if self.text.startswith('["split",', self.at) and (end := self._end_of_small_case()):
-            self.case_end, self.owns_case = end, self.turns.is_mine()
+        if self.text.startswith('["split",', self.at) and (case_end := self._end_of_small_case()):
+            self.case_end, self.owns_case = case_end, self.turns.is_mine()
             return self._parse_to(self.text.index(",\n", self.at))
         if self.text.startswith('["empty",[', self.at) and (end := self.text.find("]]", self.at) + 2) > 1:
             return self._parse_to(end) if self.turns.is_mine() else self._pass_to(end)
