@@ -12,7 +12,7 @@ from typing import Any
 from exactlex import projection
 from exactlex.budget import Budget, Stopped
 from exactlex.errors import ExactlexWarning, InputError, InternalError
-from exactlex.exact import Exact, excerpt, ratio
+from exactlex.exact import Exact, excerpt
 from exactlex.files import PathLike, create, require_distinct, require_writable, staged
 from exactlex.model import Model
 from exactlex.paper import componentwise
@@ -20,7 +20,7 @@ from exactlex.paper.polytope import UnboundedVariable
 from exactlex.paper.questions import PaperMethod
 from exactlex.paper.trace import Trace
 from exactlex.proof.certificate import Answer, write_certificate
-from exactlex.proof.scope import Refuted, Scope, evaluate
+from exactlex.proof.scope import Refuted, Scope
 from exactlex.results import Stats
 from exactlex.search import questions
 from exactlex.search.driver import Driver
@@ -148,8 +148,7 @@ class Run(ExitStack):
             return (
                 Answer("infeasible", first.proof) if first.point is None else Answer("unbounded", [], first.point, ray)
             )
-        costs = self.scope.forms[self.scope.cost]
-        answer = paper.optimum(incumbent, None if incumbent is None else ratio(evaluate(costs, incumbent), 1))
+        answer = paper.optimum(incumbent, None if incumbent is None else self.scope.cost_at(incumbent))
         if answer.objective is not None:
             answer.objective = questions.objective_of(self.model, answer.objective)
         return answer

@@ -120,6 +120,9 @@ class Scope:
     def side(self, form: int, sign: int) -> Bound:
         return self.upper[form] if sign > 0 else self.lower[form]
 
+    def cost_at(self, point: Sequence[Exact]) -> Exact:
+        return ratio(evaluate(self.forms[self.cost], point), 1)
+
     def fork(self) -> "Scope":
         """A copy, with no steps yet."""
         copies = {name: getattr(self, name)[:] for name in ("forms", "lower", "upper", "rows")}

@@ -7,7 +7,7 @@ from exactlex.errors import InputError
 from exactlex.exact import Exact, ratio, text
 from exactlex.model import Model
 from exactlex.proof.certificate import Answer
-from exactlex.proof.scope import Scope, cost_scale, evaluate
+from exactlex.proof.scope import Scope, cost_scale
 from exactlex.relaxation import Relaxation
 from exactlex.search.driver import Driver
 from exactlex.search.recession import Recession, ray_along
@@ -46,7 +46,7 @@ def optimum(driver: Driver, model: Model, scope: Scope, best: list[Exact] | None
         return Answer("feasible", point=best, reason=driver.endless)
     reason = None
     try:
-        driver.search(scope, "optimum", None if best is None else ratio(evaluate(scope.forms[scope.cost], best), 1))
+        driver.search(scope, "optimum", None if best is None else scope.cost_at(best))
     except Stopped as stop:
         reason = str(stop)
     tree = driver.tree

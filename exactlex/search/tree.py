@@ -3,8 +3,7 @@
 import heapq
 from collections.abc import Iterator
 
-from exactlex.exact import Exact, ratio, rough
-from exactlex.proof.scope import evaluate
+from exactlex.exact import Exact, rough
 from exactlex.proof.spool import Extent
 from exactlex.search.plan import Piece, Plan, Task
 
@@ -33,9 +32,8 @@ class Tree:
         self._next += len(piece.holes)
         self.put_back(range(self._next - len(piece.holes), self._next))
         self.count += len(piece.points)
-        scope = self.plan.scope
         for point in piece.points if self.plan.goal != "all" else []:
-            cost = ratio(evaluate(scope.forms[scope.cost], point), 1)
+            cost = self.plan.scope.cost_at(point)
             if self.incumbent is None or cost < self.incumbent:
                 self.incumbent, self.best = cost, point
 

@@ -10,10 +10,10 @@ import time
 from typing import NamedTuple
 
 from exactlex.budget import Budget, Stopped
-from exactlex.exact import Exact, ratio
+from exactlex.exact import Exact
 from exactlex.lp.simplex import Status
 from exactlex.proof import steps
-from exactlex.proof.scope import evaluate, tangent_row
+from exactlex.proof.scope import tangent_row
 from exactlex.relaxation import Relaxation, Snapshot
 from exactlex.search.branching import Choice, PseudoCosts, first_unfixed, halve
 from exactlex.search.completion import MAX_TANGENTS, Completion, Tangents, undecided
@@ -289,7 +289,7 @@ class Walker:
     def _record(self, point: list[Exact]) -> None:
         self.piece.points.append(point)
         if self.optimising:
-            self.offer(ratio(evaluate(self.scope.forms[self.scope.cost], point), 1))
+            self.offer(self.scope.cost_at(point))
             if self.diver:
                 self.diver.guide = {j: int(point[j]) for j in self.integers}
         elif self.plan.goal == "all" and self.writes:
