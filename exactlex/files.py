@@ -8,12 +8,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, cast
 
+from exactlex.checker import MAX_EXPANSION
 from exactlex.errors import InputError
 
 PathLike = str | os.PathLike[str]
-
-
-MAX_EXPANSION = 200  # of a gzip file, past its first 16 MB
 
 
 class _Unzipped(gzip.GzipFile):

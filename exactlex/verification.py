@@ -30,9 +30,9 @@ def verify(certificate: PathLike, *, model: Model | None = None, jobs: int = 1) 
 
             claim, statement, stated = check_vipr(certificate)
         elif jobs > 1:
-            from exactlex.proof.sharing import check_in_shares
+            from exactlex.proof.stretches import check_in_stretches
 
-            claim, statement = check_in_shares(certificate, jobs)
+            claim, statement = check_in_stretches(certificate, jobs)
         else:
             claim, statement = checker.check(checker.read(certificate))
     except checker.Unreadable as error:

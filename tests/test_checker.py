@@ -59,19 +59,21 @@ def test_an_example_regenerates_and_verifies(name, engine, tmp_path):
     assert examples.regenerate(name, tmp_path).read_bytes() == first_bytes
 
 
-@pytest.mark.parametrize("jobs", [1, 2])
-def test_any_json_layout(jobs):
-    data = json.loads((EXAMPLES / "split3a.cert.json").read_text())
-    layouts = [
+def layouts(name):
+    data = json.loads((EXAMPLES / f"{name}.cert.json").read_text())
+    return [
         json.dumps(data, indent=30, sort_keys=True).replace("\n", "\r\n").encode(),
         json.dumps(dict(reversed(data.items())), separators=(",", ":")).encode(),
         gzip.compress(json.dumps(data).encode()),
         json.dumps(data).encode("utf-16"),
         json.dumps(data).encode("utf-8-sig"),
     ]
-    for layout in layouts:
+
+
+def test_any_json_layout():
+    for layout in layouts("split3a"):
         Path("c.json").write_bytes(layout)
-        assert verify("c.json", jobs=jobs).claim == "infeasible"
+        assert verify("c.json").claim == "infeasible"
 
 
 def test_a_value_may_straddle_any_chunk_boundary():
@@ -103,27 +105,6 @@ def test_hostile_files_are_refused_under_a_memory_cap(content):
     outcome = run_alone("c.json")
     assert outcome.returncode in (1, 2)
     assert len((outcome.stdout + outcome.stderr).splitlines()) == 1
-
-
-def test_shared_checking_misses_no_step():
-    """Whichever process a wrong step falls to, the verdict is the plain checker's."""
-    for name in ("omega", "big_m", "disc"):
-        lines = (EXAMPLES / f"{name}.cert.json").read_text().split("\n")
-        for k, line in enumerate(lines):
-            if line.startswith(('["empty"', '["combine"', '["point"')):
-                step = json.loads(line.rstrip(","))
-                step[-1] = {"empty": [], "combine": [0, "99999"], "point": ["7", "7"]}[step[0]]
-                forged = json.dumps(step, separators=(",", ":")) + "," * line.endswith(",")
-                plain = verify(written("\n".join([*lines[:k], forged, *lines[k + 1 :]])))
-                assert not plain
-                assert verify("c.json", jobs=3) == plain
-
-
-def test_shared_checking_is_not_fooled_by_the_look_of_a_line():
-    text = (EXAMPLES / "omega.cert.json").read_text()
-    for place in [k for k in range(text.index('"steps"'), len(text)) if text.startswith(",\n", k)]:
-        for layout in (text[:place] + ", " + text[place + 2 :], text[:place] + ',["split",0,"<=","9"]' + text[place:]):
-            assert verify(written(layout), jobs=2) == verify("c.json")
 
 
 @pytest.mark.parametrize("suffix", ["lp", "mps", "json"])

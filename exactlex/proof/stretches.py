@@ -1,0 +1,173 @@
+"""Checking one certificate on several cores, with the checker's own rules.
+
+The steps are cut into stretches of text. This process only skims a stretch, to guess the checker's state after it,
+and goes on from that guess. A worker applies every step of the stretch to the state before it, and confirms that
+the guess comes out. So the states form one unbroken run of the checker, and a wrong guess can only cause a refusal.
+"""
+
+import concurrent.futures
+import io
+import itertools
+import pickle
+import re
+from collections.abc import Iterator
+from contextlib import ExitStack
+from typing import Any, NamedTuple
+
+from exactlex import checker
+from exactlex.errors import InputError
+from exactlex.files import PathLike
+from exactlex.processes import local_pool, stop_pool
+
+BACKLOG = 3  # stretches for each worker
+
+_STEP = re.compile(rf'\[\s*"({"|".join(checker.RULES)})"')
+_CLOSING = {"empty", "point", "covered"}
+
+
+class _Stretch(NamedTuple):
+    """Steps with commas between them, if the worker's parser agrees."""
+
+    text: str
+
+
+def _state(proof: checker.Proof) -> dict[str, Any]:
+    return {name: value for name, value in vars(proof).items() if name not in ("claim", "model")}
+
+
+# ---- On a worker ----
+
+_claim: checker.Claim
+
+
+def _learn(head: Any) -> None:
+    global _claim
+    _claim = checker.Claim(checker.Model(head["model"]), head["claim"])
+
+
+def _confirm(before: bytes, text: str, after: bytes) -> bool:
+    """The pickles come from the parent process, never from the file."""
+    proof = checker.Proof.__new__(checker.Proof)
+    vars(proof).update(pickle.loads(before), claim=_claim, model=_claim.model)
+    try:
+        for step in checker.DECODER.decode(f"[{text}]"):
+            proof.apply(step)
+    except Exception:  # the plain checker will say what is wrong
+        return False
+    return bool(_state(proof) == pickle.loads(after))
+
+
+# ---- The guess, which is not trusted ----
+
+
+class _Skimmer(checker.Proof):
+    """Takes every stated bound as it is."""
+
+    def __init__(self, proof: checker.Proof) -> None:
+        self.__dict__ = vars(proof)
+
+    def combine(self, f: Any, sense: Any, value: Any, divisor: Any, terms: Any, rounds: bool = False) -> None:
+        self.tighten(self.known(f), checker.SIGNS[sense], checker.number(value))
+
+    def skim(self, text: str) -> None:
+        """A case that is closed within the text leaves nothing behind but its split and its count of points."""
+        lasting: list[tuple[int | None, int]] = []  # where a step starts, or None to close; the count before it
+        opened: list[int] = []
+        listed = self.listed
+        for step in _STEP.finditer(text):
+            if (rule := step[1]) in _CLOSING:
+                listed += rule == "point"
+                if opened:
+                    del lasting[opened.pop() :]
+                lasting.append((None, listed))
+            else:
+                lasting.append((step.start(), listed))
+                if rule == "split":
+                    opened.append(len(lasting))
+                elif rule == "join" and opened:
+                    opened.pop()
+        for start, self.listed in lasting:
+            if start is None:
+                self.close()
+            else:
+                self.apply(checker.DECODER.raw_decode(text, start)[0])
+
+
+# ---- Dealing the stretches out ----
+
+
+def _length(state: bytes) -> int:
+    """Of the next stretch. Its state travels with it, and must not outweigh it."""
+    return max(1 << 18, len(state))
+
+
+class _Reader(checker.Reader):
+    stretch = 0  # 0 outside the steps
+
+    def value(self) -> Any:
+        if self.stretch and self.peek() and _STEP.match(self.text, self.at):
+            while not (following := _STEP.search(self.text, self.at + self.stretch)) and self.read_more():
+                pass
+            if following:
+                start, self.at = self.at, self.text.rindex(",", self.at, following.start())
+                return _Stretch(self.text[start : self.at])
+            self.stretch = 0  # the end is near
+        return super().value()
+
+
+class _Dealer(ExitStack):
+    def __init__(self, path: PathLike, jobs: int) -> None:
+        super().__init__()
+        self.jobs, self.items = jobs, checker.read(path, self._open)
+        self.pool: concurrent.futures.Executor | None = None
+        self.running: set[concurrent.futures.Future[bool]] = set()
+
+    def _open(self, file: io.BufferedReader) -> checker.Reader:
+        self.reader = _Reader(file)
+        return self.reader
+
+    def _start(self, claim: checker.Claim) -> checker.Proof:
+        self.proof, self.reader.stretch = checker.Proof(claim), _length(b"")
+        return self.proof
+
+    def _undealt(self) -> Iterator[Any]:
+        """What this process checks itself: the model, the claim, and the last few steps."""
+        self.head = next(self.items)
+        yield self.head
+        for is_stretch, group in itertools.groupby(self.items, lambda step: isinstance(step, _Stretch)):
+            if is_stretch:
+                self._deal(group)
+            else:
+                yield from group
+        self._wait(0)
+
+    def _deal(self, stretches: Iterator[_Stretch]) -> None:
+        if self.pool is None:
+            self.pool = local_pool(self.jobs, _learn, self.head)
+            self.callback(stop_pool, self.pool)
+        after = pickle.dumps(_state(self.proof))
+        for (text,) in stretches:
+            _Skimmer(self.proof).skim(text)
+            before, after = after, pickle.dumps(_state(self.proof))
+            self.reader.stretch = _length(after)
+            self.running.add(self.pool.submit(_confirm, before, text, after))
+            self._wait(BACKLOG * self.jobs)
+
+    def _wait(self, most: int) -> None:
+        while len(self.running) > most:
+            done, self.running = concurrent.futures.wait(self.running, None, concurrent.futures.FIRST_COMPLETED)
+            checker.require(all(future.result() for future in done), "a stretch is refused")
+
+    def check(self) -> tuple[str, str]:
+        return checker.check(self._undealt(), self._start)
+
+
+def check_in_stretches(path: PathLike, jobs: int) -> tuple[str, str]:
+    try:
+        with _Dealer(path, jobs) as dealer:
+            return dealer.check()
+    except concurrent.futures.BrokenExecutor:
+        raise InputError("a checking process died; is the machine out of memory?") from None
+    except (checker.Invalid, IndexError):  # the skimmer may close more cases than there are
+        # A refusal comes from the plain checker, so that it names the first step that fails.
+        return checker.check(checker.read(path))

@@ -1,0 +1,100 @@
+"""`verify --jobs`: the verdict is always the plain checker's."""
+
+import json
+import random
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+
+from exactlex import checker, verify
+from exactlex.proof import stretches
+from tests import mutation
+from tests.models import EXAMPLES
+from tests.test_checker import layouts
+from tests.test_forgeries import written
+
+
+@pytest.fixture(autouse=True)
+def short_stretches(monkeypatch):
+    monkeypatch.setattr(stretches, "_length", lambda state: 150)
+
+
+@pytest.fixture
+def on_threads(monkeypatch):
+    """Quicker to start than processes, for tests that check hundreds of files."""
+    monkeypatch.setattr(stretches, "local_pool", lambda jobs, learn, head: ThreadPoolExecutor(1, "", learn, (head,)))
+    monkeypatch.setattr(stretches, "stop_pool", ThreadPoolExecutor.shutdown)
+
+
+def outcome(check, *arguments):
+    try:
+        return check(*arguments)
+    except checker.Invalid as error:
+        return str(error)
+
+
+def without_the_plain_checker(path):
+    with stretches._Dealer(path, 2) as dealer:
+        assert dealer.check() == checker.check(checker.read(path))
+        return dealer.pool is not None
+
+
+@pytest.mark.parametrize("name", ["split3a", "disc", "big_m", "lifted_ball_empty"])
+def test_workers_check_a_true_proof_in_any_layout(name):
+    for layout in layouts(name):
+        Path("c.json").write_bytes(layout)
+        assert without_the_plain_checker("c.json")
+
+
+def test_true_proofs_of_every_claim_are_guessed_right_and_their_mutants_get_the_same_verdict(on_threads, monkeypatch):
+    chance, dealt, refused = random.Random(7), 0, 0
+    for _ in range(60):
+        monkeypatch.setattr(stretches, "_length", lambda state: chance.choice([1, 40, 150, 600]))
+        original = mutation.true_certificate(chance, Path("true.json"))
+        dealt += without_the_plain_checker("true.json")
+        for _ in range(10):
+            written(mutation.mutate(original, chance))
+            plain = outcome(checker.check, checker.read("c.json"))
+            assert outcome(stretches.check_in_stretches, "c.json", 2) == plain
+            refused += isinstance(plain, str)
+    assert dealt > 15
+    assert refused > 200
+
+
+@pytest.mark.parametrize("name", ["omega", "big_m", "disc"])
+def test_no_step_is_missed(name):
+    data = json.loads((EXAMPLES / f"{name}.cert.json").read_text())
+    wrong = {"empty": [], "combine": [0, "99999"], "point": ["7", "7"]}
+    for k, step in enumerate(data["steps"]):
+        if step[0] in wrong:
+            steps = [*data["steps"][:k], [*step[:-1], wrong[step[0]]], *data["steps"][k + 1 :]]
+            plain = verify(written(data | {"steps": steps}))
+            assert not plain
+            assert verify("c.json", jobs=2) == plain
+
+
+def test_a_guess_that_would_prove_a_false_claim_is_refused(on_threads, monkeypatch):
+    """Each stretch is right from the state that it is given, so only the comparison of states can tell."""
+    data = json.loads((EXAMPLES / "disc.cert.json").read_text())
+    data["claim"]["count"] += 1
+    skim, skimmed = stretches._Skimmer.skim, []
+
+    def miscount_once(skimmer, text):
+        skim(skimmer, text)
+        skimmer.listed += not skimmed
+        skimmed.append(text)
+
+    monkeypatch.setattr(stretches._Skimmer, "skim", miscount_once)
+    assert not verify(written(data), jobs=2)
+    assert skimmed
+
+
+def test_the_look_of_the_text_fools_nobody(on_threads):
+    text = (EXAMPLES / "omega.cert.json").read_text()
+    extras = [",", "]", "],[", ',["split",0,"<=","9"]', ',["covered"]' * 9, ',["\\u0065mpty",[]]', ',"[\\"join\\""']
+    for place in [k for k in range(text.index('"steps"'), len(text)) if text.startswith(",\n", k)]:
+        for extra in extras:
+            written(text[:place] + extra + text[place:])
+            plain = outcome(checker.check, checker.read("c.json"))
+            assert outcome(stretches.check_in_stretches, "c.json", 2) == plain
