@@ -18,8 +18,10 @@ from exactlex.budget import Budget
 from exactlex.formats import stem
 from exactlex.proof.scope import Scope
 from exactlex.search.driver import BATCH_TASKS, HUNGRY_SECONDS
+from exactlex.search.journal import Journal
 from exactlex.search.plan import Orders, Task
 from exactlex.search.planner import Planner
+from exactlex.search.trials import Trials
 
 # Assumed: Dask documents about 1 ms of overhead a task.
 DISPATCH_SECONDS = 0.001
@@ -57,10 +59,11 @@ class Measured:
 def record(path: str) -> tuple[float, list[Measured], list[Measured]]:
     """The seconds of planning, the first tasks, and all tasks, each cut off as for a hungry pool."""
     budget = Budget()
-    start = Planner(Scope.of(read(path)), "point", None, budget, Orders(0, points=1)).start()
+    trials = Trials(Journal.temporary(None), None, budget, Orders(0, points=1))
+    start = Planner(Scope.of(read(path)), "point", None, budget, trials).choose()
     planning, first, every = budget.seconds, list[Measured](), []
-    waiting: list[tuple[Task, list[Measured]]] = [(hole, first) for hole in start.piece.holes]
-    while waiting and start.walker:
+    waiting: list[tuple[Task, list[Measured]]] = [(hole, first) for hole in start.tree.open.values()]
+    while waiting:
         (task, siblings), began = waiting.pop(), time.perf_counter()
         [piece] = start.walker.run_batch([task], Orders(10**9, HUNGRY_SECONDS))
         walked = time.perf_counter()

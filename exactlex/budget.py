@@ -4,6 +4,8 @@ import math
 import time
 from collections.abc import Callable
 
+from exactlex.notes import Notes
+
 
 class Stopped(Exception):
     """The run ends without an answer. The message says why."""
@@ -15,6 +17,9 @@ class Budget:
         self.deadline = math.inf if seconds is None else self.started + seconds
         self.reason = "the time limit was reached"
         self.nodes = self.pivots = 0
+        # Work in rough nanoseconds, counted and not timed, so that choices made by it are the same in every run.
+        self.effort = 0
+        self.notes = Notes()
         self.closed_share = 0.0  # an estimate, of the search that is under way
         self.report: Callable[[Budget], None] | None = None
         self.is_checking = False
@@ -37,13 +42,15 @@ class Budget:
     def check(self) -> None:
         now = time.monotonic()
         if now >= self._next_look:
+            self.notes.save(at_once=now >= self.deadline)
             if now >= self.deadline:
                 raise Stopped(self.reason)
             self._next_look = min(now + 0.2, self.deadline)
             if self.report:
                 self.report(self)
 
-    def pivot(self) -> None:
+    def pivot(self, effort: int) -> None:
         self.pivots += 1
+        self.effort += effort
         if time.monotonic() >= self._next_look:
             self.check()

@@ -3,7 +3,7 @@
 import math
 import numbers
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -49,6 +49,23 @@ def untext(written: str) -> Exact:
     """The inverse of `text`, for text that exactlex wrote itself."""
     top, _, bottom = written.partition("/")
     return Fraction(integer(top), integer(bottom)) if bottom else integer(top)
+
+
+def optional_text(value: Exact | None) -> str | None:
+    return None if value is None else text(value)
+
+
+def optional_untext(written: str | None) -> Any:
+    return None if written is None else untext(written)
+
+
+def form_data(form: Mapping[int, Exact]) -> dict[str, str]:
+    """Numbers by index, as JSON."""
+    return {str(j): text(a) for j, a in form.items()}
+
+
+def form_from(data: Mapping[str, str]) -> dict[int, Any]:
+    return {int(j): untext(a) for j, a in data.items()}
 
 
 def decimal_text(value: Exact) -> str:

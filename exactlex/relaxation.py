@@ -2,12 +2,14 @@
 
 import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from exactlex.budget import Budget
-from exactlex.exact import Exact, ratio
+from exactlex.exact import Exact, form_data, form_from, ratio
+from exactlex.lp.basis import Basis, basis_of, install
 from exactlex.lp.simplex import Maximum, Simplex, Status
 from exactlex.proof import steps
 from exactlex.proof.scope import Bound, Form, Scope
@@ -29,6 +31,7 @@ class Relaxation:
         rows = scope.rows if rows is None else rows
         for form in (*range(self.size), *rows):
             scope.require_uncrossed(form)
+        self.notes = budget.notes
         self.lp = Simplex(zip(scope.lower[: self.size], scope.upper), budget.pivot)
         self.form_of = list(range(self.size))
         self.variable_of = {j: j for j in range(self.size)}
@@ -125,14 +128,42 @@ class Relaxation:
         least = -(-top // bottom) if self.rounds_cost else ratio(top, bottom)
         return least, self.cost_step(least)
 
-    def require_point(self) -> None:
-        """Raise Refuted if the LP is infeasible."""
-        if not self.lp.find_point():
+    def basis(self) -> Basis:
+        return basis_of(self.lp.tableau, self.variable_of)
+
+    def install(self, basis: Basis) -> None:
+        install(self.lp.tableau, self.variable_of, basis, self.lp.on_pivot)
+
+    @contextmanager
+    def _resumable(self, objective: Form) -> Iterator[None]:
+        """Around a solve that may be long: a later run starts from the last basis that this one noted."""
+
+        def identity() -> object:
+            sides = ((f, *self.lp.tableau.bounds(v)) for f, v in self.variable_of.items())
+            return "basis", form_data(objective), [[side is None or hex(side) for side in each] for each in sides]
+
+        with self.notes.job(identity) as job:
+            if job.saved:
+                self.install(form_from(job.saved))
+            job.state = lambda: form_data(self.basis())
+            yield
+
+    def solve(self, optimising: bool) -> Status:
+        """From any basis: to the least cost, or else to any point."""
+        cost = self.cost_variable() if optimising else -1
+        with self._resumable(self.scope.forms[self.scope.cost] if optimising else {}):
+            return self.lp.minimise(cost) if optimising else self.lp.reoptimise(cost)
+
+    def require_point(self, optimising: bool = False) -> None:
+        """Solve, and raise Refuted if the LP is infeasible."""
+        if self.solve(optimising) is Status.INFEASIBLE:
             raise self.scope.refute(self.farkas_step())
 
     def extreme(self, form: Form, sign: int) -> Maximum | None:
         """The greatest value of sign·form, or None if it has none. Raise Refuted if the LP is infeasible."""
-        found = self.lp.maximum({j: sign * a for j, a in form.items()})
+        objective = {j: sign * a for j, a in form.items()}
+        with self._resumable(objective):
+            found = self.lp.maximum(objective)
         if found is Status.INFEASIBLE:
             raise self.scope.refute(self.farkas_step())
         return None if isinstance(found, Status) else found

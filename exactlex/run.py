@@ -77,6 +77,7 @@ class Run(ExitStack):
             from exactlex.search.checkpoint import Checkpoint
 
             self.journal: Journal = Checkpoint(options.checkpoint, self.model)
+            self.budget.notes.book = self.journal
         elif options.certificate is not None:
             self.journal = Journal.temporary(Path(options.certificate).parent)
         else:

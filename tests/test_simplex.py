@@ -30,7 +30,7 @@ def random_lp(chance):
 
 
 def build(size, forms, boxes):
-    lp = Simplex(boxes[:size], lambda: None)
+    lp = Simplex(boxes[:size], lambda effort: None)
     for form, box in zip(forms[size:], boxes[size:]):
         lp.tableau.add_row(form, *box)
     return lp
@@ -120,7 +120,7 @@ def test_the_same_pivots_give_the_same_tableau(scale, chance):
 
 
 def test_chvatals_cycling_example_ends(engine):
-    lp = Simplex([(0, None)] * 4, lambda: None)
+    lp = Simplex([(0, None)] * 4, lambda effort: None)
     for form, side in (([1, -11, -5, 18], 0), ([1, -3, -1, 2], 0), ([1, 0, 0, 0], 1)):
         lp.tableau.add_row(dict(enumerate(form)), None, side)
     assert lp.maximum({0: 10, 1: -57, 2: -9, 3: -24}).value == 1

@@ -3,8 +3,8 @@
 from argparse import Namespace
 
 from exactlex.cli.terminal import FAILED, PROVED, emit, read_model, readable, table
-from exactlex.exact import text
-from exactlex.formats.json_model import optional_text, texts
+from exactlex.exact import optional_text, text
+from exactlex.formats.json_model import texts
 from exactlex.formats.solution_files import read_solution
 from exactlex.results import Verdict
 from exactlex.solutions import complete, violations

@@ -13,10 +13,9 @@ from exactlex.crosscheck.compare import Comparison, Finding
 from exactlex.crosscheck.judge import STATUSES
 from exactlex.crosscheck.traces import first_divergence
 from exactlex.errors import InputError
-from exactlex.exact import exact, rough
+from exactlex.exact import exact, optional_text, rough
 from exactlex.files import require_distinct
 from exactlex.formats import format_to_write, read, stem, write
-from exactlex.formats.json_model import optional_text
 from exactlex.model import Model
 
 

@@ -7,11 +7,11 @@ from typing import Any
 from exactlex.cli.checking import report_invalid
 from exactlex.cli.terminal import PROVED, emit
 from exactlex.errors import InputError
+from exactlex.exact import optional_text
 from exactlex.explain.story import Story, read_story, row_text
 from exactlex.explain.telling import tell
 from exactlex.files import require_distinct, write_text
 from exactlex.formats import stem, write
-from exactlex.formats.json_model import optional_text
 from exactlex.verification import verify
 from exactlex.vipr.reader import is_vipr
 

@@ -11,10 +11,10 @@ from typing import Any
 from exactlex.api import Enumeration, Question, answer
 from exactlex.cli.progress import watched
 from exactlex.cli.terminal import NO_ANSWER, PROVED, emit, printable, read_model, readable
-from exactlex.exact import text
+from exactlex.exact import optional_text, text
 from exactlex.files import require_distinct
 from exactlex.formats import stem
-from exactlex.formats.json_model import optional_text, texts
+from exactlex.formats.json_model import texts
 from exactlex.formats.solution_files import read_solution
 from exactlex.model import Point
 from exactlex.results import Count, Result

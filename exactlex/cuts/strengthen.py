@@ -1,6 +1,9 @@
 """Before branching: tighten the rows, and then add rounds of cuts for as long as they raise the bound."""
 
+import itertools
 import math
+from collections.abc import Iterator
+from typing import Any
 
 from exactlex.budget import Budget, Stopped
 from exactlex.cuts.aggregate import Aggregator
@@ -9,9 +12,10 @@ from exactlex.cuts.gomory import gomory_cuts
 from exactlex.cuts.propagate import propagate
 from exactlex.cuts.rounding import Candidate, Rounder
 from exactlex.cuts.tighten import clip_coefficients, divide_rows
-from exactlex.exact import rough
-from exactlex.lp.simplex import Status
+from exactlex.exact import form_data, form_from, optional_text, optional_untext, rough
+from exactlex.lp.basis import Basis
 from exactlex.proof.scope import Form, Scope
+from exactlex.proof.scope_data import scope_data
 from exactlex.relaxation import Relaxation
 
 MAX_ROUNDS = 25
@@ -21,44 +25,103 @@ MIN_GAIN = 0.01  # of all that the cuts have gained so far
 MAX_CUTS = 40  # in a round
 MAX_COSINE = 0.9
 MAX_DENSITY = 0.15  # of the variables, past the first 30
+SEPARATION_EFFORT = 15_000  # for each non-zero
 
 
-def strengthen(scope: Scope, optimising: bool, budget: Budget) -> Relaxation:
-    """Returns the solved LP of the stronger scope, or raises Refuted."""
-    divide_rows(scope)
-    for _ in range(2):
-        propagate(scope, budget)
-        clip_coefficients(scope)
-    conflicts = Conflicts(scope)
-    conflicts.merge_pairs()
-    relaxation, rows = Relaxation(scope, budget), scope.rows[:]
-    cost = relaxation.cost_variable() if optimising else -1
-    levels, idle = [_solve(relaxation, cost)], 0
-    while len(levels) <= MAX_ROUNDS and idle < IDLE_ROUNDS:
-        solved, count = relaxation.save(), len(scope.rows)
+class Cutter:
+    """Adds its rows and their steps to the scope."""
+
+    def __init__(self, scope: Scope, optimising: bool, budget: Budget) -> None:
+        self.scope, self.optimising, self.budget = scope, optimising, budget
+        self.solved: Relaxation | None = None  # with the cuts so far
+        self.effort = 0  # of the rounds
+        self._levels: list[float] = []  # the LP's cost before each round, and after the last
+        self._uncut: Relaxation | None = None
+
+    def uncut(self) -> Relaxation | None:
+        """The solved LP from before the cuts, on a scope of its own. None if there are no cuts anyway."""
+        if self._uncut is None or self._uncut.scope.rows == self.scope.rows:
+            return None
+        return self._uncut.onto(self._uncut.scope.fork(with_steps=True))
+
+    def rounds(self, basis: Basis) -> Iterator[float]:
+        """Yields the LP's cost, roughly, after each round. `basis` is one to start from. Raises Refuted."""
+        conflicts = self._tighten()
+        relaxation = Relaxation(self.scope, self.budget)
+        relaxation.install(basis)
+        relaxation.require_point(self.optimising)
+        base = self.scope.fork(with_steps=True)
+        self.solved, self._uncut, self._levels = relaxation, relaxation.onto(base), [self._level(relaxation)]
+        with self.budget.notes.job(lambda: ("cuts", self.optimising, scope_data(base))) as job:
+            if job.saved:
+                relaxation = self._resume(job.saved)
+            while len(self._levels) <= MAX_ROUNDS and not self._is_idle() and self._round(relaxation, base, conflicts):
+                job.reach(lambda: self._note(base, relaxation.basis()))
+                yield self._levels[-1]
+
+    def _tighten(self) -> Conflicts:
+        divide_rows(self.scope)
+        for _ in range(2):
+            propagate(self.scope, self.budget)
+            clip_coefficients(self.scope)
+        conflicts = Conflicts(self.scope)
+        conflicts.merge_pairs()
+        return conflicts
+
+    def _level(self, relaxation: Relaxation) -> float:
+        return rough(relaxation.lp.value(relaxation.cost_variable())) if self.optimising else 0.0
+
+    def _is_idle(self) -> bool:
+        last = list(itertools.pairwise(self._levels))[-IDLE_ROUNDS:]
+        return len(last) == IDLE_ROUNDS and not any(b - a > MIN_GAIN * (b - self._levels[0]) for a, b in last)
+
+    def _round(self, relaxation: Relaxation, base: Scope, conflicts: Conflicts) -> bool:
+        """Whether it added cuts. If it fails, the last LP stays."""
+        scope, budget = self.scope, self.budget
+        solved, count, before = relaxation.save(), len(scope.rows), budget.effort
+        with_gomory = self.optimising and len(self._levels) <= GOMORY_ROUNDS
         try:
-            scope.rows += _separate(relaxation, rows, conflicts, optimising and len(levels) <= GOMORY_ROUNDS, budget)
+            scope.rows += _separate(relaxation, base.rows, conflicts, with_gomory, budget)
             if len(scope.rows) == count:
-                break
+                return False
             for f in scope.rows[count:]:
                 relaxation.variable(f)
-            levels.append(_solve(relaxation, cost))
-        except (OverflowError, Stopped):  # numbers too large to rank cuts by, or no time: keep the last LP
+            relaxation.require_point(self.optimising)
+        except (OverflowError, Stopped) as error:  # the first, from numbers too large to rank cuts by
             relaxation.restore(solved)
             del scope.rows[count:]
-            break
-        _drop_slack_cuts(relaxation, len(rows))
-        idle = 0 if levels[-1] - levels[-2] > MIN_GAIN * (levels[-1] - levels[0]) else idle + 1
-    return relaxation
+            if isinstance(error, Stopped):
+                raise
+            return False
+        _drop_slack_cuts(relaxation, len(base.rows))
+        self._levels.append(self._level(relaxation))
+        self.effort += budget.effort - before + SEPARATION_EFFORT * sum(len(scope.forms[f]) for f in scope.rows)
+        return True
 
+    def _note(self, base: Scope, basis: Basis) -> dict[str, Any]:
+        scope, first = self.scope, len(base.forms)
+        return {
+            "forms": [form_data(form) for form in scope.forms[first:]],
+            "upper": [optional_text(side) for side in scope.upper[first:]],
+            "rows": scope.rows[:],
+            "steps": "".join(scope.steps[len(base.steps) :]),
+            "basis": form_data(basis),
+            "levels": self._levels[:],
+            "effort": self.effort,
+        }
 
-def _solve(relaxation: Relaxation, cost: int) -> float:
-    if cost < 0:
-        relaxation.require_point()
-        return 0.0
-    if relaxation.lp.minimise(cost) is Status.INFEASIBLE:
-        raise relaxation.scope.refute(relaxation.farkas_step())
-    return rough(relaxation.lp.value(cost))
+    def _resume(self, note: dict[str, Any]) -> Relaxation:
+        self.solved, scope = None, self.scope
+        scope.forms += map(form_from, note["forms"])
+        scope.lower += [None] * len(note["upper"])
+        scope.upper += map(optional_untext, note["upper"])
+        scope.rows, self._levels, self.effort = note["rows"][:], note["levels"][:], note["effort"]
+        scope.steps.append(note["steps"])
+        relaxation = Relaxation(scope, self.budget)
+        relaxation.install(form_from(note["basis"]))
+        relaxation.require_point(self.optimising)
+        self.solved = relaxation
+        return relaxation
 
 
 def _drop_slack_cuts(relaxation: Relaxation, first_cut: int) -> None:

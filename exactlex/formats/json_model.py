@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from exactlex.errors import InputError
-from exactlex.exact import Exact, excerpt, text
+from exactlex.exact import Exact, excerpt, optional_text, text
 from exactlex.formats.source import Source
 from exactlex.model import Model, Objective, Row, Variable
 
@@ -15,10 +15,6 @@ HEADER = {"format": "exactlex-model", "version": 1}
 
 def texts(values: Mapping[str, Exact]) -> dict[str, str]:
     return {name: text(value) for name, value in values.items()}
-
-
-def optional_text(value: Exact | None) -> str | None:
-    return None if value is None else text(value)
 
 
 def to_data(model: Model) -> dict[str, Any]:

@@ -36,6 +36,7 @@ class Tableau:
         self._values: list[Rational] = []
         self._rows: dict[int, dict[int, Rational]] = {}  # shared between copies, so never changed in place
         self._ties: dict[int, float] = {}
+        self.effort = 0  # of the latest pivot; see `Budget.effort`
 
     def __len__(self) -> int:
         return len(self._boxes)
@@ -124,8 +125,10 @@ class Tableau:
         del self._rows[leaving]
         inverse = 1 / old[entering]
         solved = {v: -entry * inverse for v, entry in old.items() if v != entering} | {leaving: inverse}
+        self.effort = 1000 * (len(old) + len(self._rows))
         for basic, row in self._rows.items():
             if entering in row:
+                self.effort += 500 * len(old)
                 self._rows[basic] = changed = dict(row)
                 _add_multiple(changed, changed.pop(entering), solved)
         self._rows[entering] = solved

@@ -233,6 +233,13 @@ cdef Row eliminate(Row row, int at, int own, Row pivot, int pivot_at, int pivot_
     return eliminate_limbs(row, at, own, pivot, pivot_at, pivot_own) if result is None else result
 
 
+cdef inline long long elimination_effort(Row row, Row pivot) noexcept:
+    cdef long long entries = row.size + pivot.size, width = row.width + pivot.width
+    if row.big == NULL and pivot.big == NULL:
+        return 150 + 8 * entries
+    return 3000 + (30 + 2 * width * width) * entries
+
+
 @cython.cdivision(True)
 cdef Row eliminate_words(Row row, int at, int own, Row pivot, int pivot_at, int pivot_own):
     """None if the result does not fit."""

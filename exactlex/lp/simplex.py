@@ -37,10 +37,10 @@ class Maximum:
 class Simplex:
     """An LP whose variables have integer bounds, with lower ≤ upper. Change it through `tableau`.
 
-    `on_pivot` is called at every pivot, and may raise to stop the run.
+    `on_pivot` is called with the effort of every pivot, and may raise to stop the run.
     """
 
-    def __init__(self, boxes: Iterable[tuple[Bound, Bound]], on_pivot: Callable[[], None]) -> None:
+    def __init__(self, boxes: Iterable[tuple[Bound, Bound]], on_pivot: Callable[[int], None]) -> None:
         self.tableau = new_tableau()
         self.on_pivot = on_pivot
         self.ray: dict[int, Fraction] = {}  # after UNBOUNDED: the direction of each variable that moves
@@ -107,7 +107,7 @@ class Simplex:
                 return Status.INFEASIBLE
             stalled = 0 if rose else stalled + 1
             pivots -= 1
-            self.on_pivot()
+            self.on_pivot(tableau.effort)
 
     def _primal(self, objective: int) -> Status:
         tableau, stalled = self.tableau, 0
@@ -132,5 +132,5 @@ class Simplex:
             else:
                 tableau.pivot(leaving, entering, target)
             stalled = 0 if room else stalled + 1
-            self.on_pivot()
+            self.on_pivot(tableau.effort)
         return Status.OPTIMAL

@@ -7,6 +7,8 @@ that are all valid.
 
 include "rows.pxi"
 
+cdef long long PIVOT_EFFORT = 3000
+
 
 cdef enum Freshness:
     STALE, SMALL, LARGE  # LARGE: evaluated, but the sum is not in `total`
@@ -40,6 +42,7 @@ cdef class Tableau:
     cdef Column* columns
     cdef State* states
     cdef int column_room, state_room
+    cdef readonly long long effort
 
     def __cinit__(self):
         self.rows, self.boxes = [], []
@@ -312,10 +315,12 @@ cdef class Tableau:
             raise KeyError(entering)
         if pivot.words[at] > 0:
             pivot = negated(pivot)
+        self.effort = PIVOT_EFFORT + 10 * (len(self.rows) + len(self.boxes))
         for i in range(len(self.rows)):
             k = self.entry(i, entering) if i != r else -1
             if k >= 0:
                 row = <Row>self.rows[i]
+                self.effort += elimination_effort(row, pivot)
                 self.install(i, self.states[i].basic, eliminate(row, k, self.states[i].own, pivot, at, own))
         self.columns[leaving].row = -1
         self.install(r, entering, pivot)

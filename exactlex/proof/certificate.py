@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from exactlex.exact import Exact, text
+from exactlex.exact import Exact, optional_text, text
 from exactlex.files import create
-from exactlex.formats.json_model import layout, optional_text, texts, to_data
+from exactlex.formats.json_model import layout, texts, to_data
 from exactlex.model import Model, slack
 from exactlex.proof.spool import Extent
 

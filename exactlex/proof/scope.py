@@ -123,10 +123,10 @@ class Scope:
     def cost_at(self, point: Sequence[Exact]) -> Exact:
         return ratio(evaluate(self.forms[self.cost], point), 1)
 
-    def fork(self) -> "Scope":
-        """A copy, with no steps yet."""
+    def fork(self, with_steps: bool = False) -> "Scope":
+        """A copy. The steps so far stay with the original, unless it is to take its place."""
         copies = {name: getattr(self, name)[:] for name in ("forms", "lower", "upper", "rows")}
-        return replace(self, **copies, steps=[])
+        return replace(self, **copies, steps=self.steps[:] if with_steps else [])
 
     def take_steps(self) -> str:
         taken, self.steps = "".join(self.steps), []

@@ -98,7 +98,7 @@ class _Skimmer(checker.Proof):
 
 def _length(state: bytes) -> int:
     """Of the next stretch. Its state travels with it, and must not outweigh it."""
-    return max(1 << 18, len(state))
+    return max(1 << 17, len(state))
 
 
 class _Reader(checker.Reader):

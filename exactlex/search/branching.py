@@ -1,5 +1,7 @@
 """Which split to make. A choice is (LP variable, sign, value): the half to enter first."""
 
+import time
+
 from exactlex.exact import rough
 from exactlex.lp.simplex import Status
 from exactlex.relaxation import Relaxation
@@ -63,7 +65,9 @@ class PseudoCosts:
         self.total_count += 1
         return gain
 
-    def choose(self, fractional: list[tuple[int, float]], cutoff: tuple[int, int, int] | None) -> Choice:
+    def choose(
+        self, fractional: list[tuple[int, float]], cutoff: tuple[int, int, int] | None, give_up: float
+    ) -> Choice:
         mean = self.total_gain / self.total_count or 1.0
         floor, unseen = mean * 1e-6, [1, 0, mean]
         ranked = []
@@ -76,7 +80,7 @@ class PseudoCosts:
         ranked.sort(reverse=True)
         best, best_score, idle = -ranked[0][1], -1.0, 0
         for score, negated, part, untried in ranked:
-            if untried and len(ranked) > 1:
+            if untried and len(ranked) > 1 and time.monotonic() < give_up:
                 gains = []
                 for sign in (1, -1):
                     gain, closed = self._try(-negated, sign, part, cutoff)

@@ -5,7 +5,6 @@ dropped. Each has checksums, which tell such a torn end from damage.
 """
 
 import fcntl
-import hashlib
 import json
 import os
 import time
@@ -14,11 +13,13 @@ from collections.abc import Iterator
 from typing import IO, Any, NoReturn
 
 from exactlex.errors import InputError
-from exactlex.exact import Exact
+from exactlex.exact import Exact, optional_text
 from exactlex.files import PathLike, require_writable
-from exactlex.formats.json_model import optional_text, to_data
+from exactlex.formats.json_model import to_data
 from exactlex.model import Model
+from exactlex.notes import digest
 from exactlex.proof.scope import Scope
+from exactlex.proof.scope_data import scope_data
 from exactlex.proof.spool import Extent
 from exactlex.search import records
 from exactlex.search.journal import Journal
@@ -28,10 +29,6 @@ MAGIC = b"exactlex-checkpoint "
 VERSION = 1
 PREFIX_LENGTH = 44
 SYNC_SECONDS = 2.0
-
-
-def _digest(data: Any) -> str:
-    return hashlib.sha256(json.dumps(data).encode()).hexdigest()
 
 
 def _prefix(data_length: int, text_length: int, checksum: int) -> bytes:
@@ -45,7 +42,8 @@ class Checkpoint(Journal):
     def __init__(self, path: PathLike, model: Model) -> None:
         require_writable(path)
         self.path = path
-        self._offsets: dict[str, list[int]] = {}  # of each search's records: its plan, and then its pieces
+        self._offsets: dict[str | None, list[int]] = {}  # of each search's records: its plan, and then its pieces
+        self._notes: dict[str | None, int] = {}
         self._synced = time.monotonic()
         try:
             file: IO[bytes] = os.fdopen(os.open(path, os.O_RDWR | os.O_CREAT, 0o666), "r+b", buffering=0)
@@ -53,7 +51,7 @@ class Checkpoint(Journal):
             raise InputError(f"{path}: cannot open the checkpoint: {error.strerror}") from None
         super().__init__(file)
         try:
-            self._open(b"%s%d %s\n" % (MAGIC, VERSION, _digest(to_data(model) | {"name": ""}).encode()))
+            self._open(b"%s%d %s\n" % (MAGIC, VERSION, digest(to_data(model) | {"name": ""}).encode()))
         except BaseException:
             file.close()
             raise
@@ -79,10 +77,17 @@ class Checkpoint(Journal):
         offset = len(header)
         while record := self._read(offset):
             data, (start, length) = record
-            if "search" in data:
-                self._offsets.setdefault(data["search"], []).append(offset)
+            self._index(data, offset)
             offset = start + length
         self.file.truncate(offset)
+
+    def _index(self, data: dict[str, Any], offset: int) -> None:
+        if "plan" in data:
+            self._offsets[data["search"]] = [offset]
+        elif "task" in data:
+            self._offsets[data["search"]].append(offset)
+        elif "job" in data:
+            self._notes[data["job"]] = offset
 
     def _read(self, offset: int) -> tuple[Any, Extent] | None:
         """A record's data and the place of its text. None at the end, torn or not."""
@@ -119,8 +124,7 @@ class Checkpoint(Journal):
         head = json.dumps(data, separators=(",", ":")).encode()
         body, offset = head + text.encode(), self.file.seek(0, 2)
         self._write(_prefix(len(head), len(text), zlib.crc32(body)) + body)
-        if "search" in data:
-            self._offsets.setdefault(data["search"], []).append(offset)
+        self._index(data, offset)
         return offset + PREFIX_LENGTH + len(head)
 
     def put(self, text: str) -> Extent:
@@ -128,18 +132,24 @@ class Checkpoint(Journal):
 
     def key(self, scope: Scope, goal: Goal, most: int | None, incumbent: Exact | None) -> str:
         """The incumbent is part of it, since the stored pieces leave out whatever does not beat that."""
-        return _digest([records.scope_data(scope), goal, most, optional_text(incumbent)])[:32]
+        return digest([scope_data(scope), goal, most, optional_text(incumbent)])[:32]
 
     def _stored(self, offset: int) -> tuple[Any, Extent]:
         return self._read(offset) or self._refuse("the checkpoint was cut short while in use")
 
-    def stored_plan(self, key: str) -> tuple[Plan, Extent] | None:
+    def read_note(self, key: str | None) -> Any:
+        return self._stored(self._notes[key])[0]["note"] if key in self._notes else None
+
+    def write_note(self, key: str | None, note: Any) -> None:
+        self._append({"job": key, "note": note}, "")
+
+    def stored_plan(self, key: str | None) -> tuple[Plan, Extent] | None:
         if key not in self._offsets:
             return None
         data, extent = self._stored(self._offsets[key][0])
         return records.plan_from(data["plan"]), extent
 
-    def stored_pieces(self, key: str) -> Iterator[tuple[int, Piece, list[Extent]]]:
+    def stored_pieces(self, key: str | None) -> Iterator[tuple[int, Piece, list[Extent]]]:
         for offset in self._offsets[key][1:]:
             data, (start, _) = self._stored(offset)
             yield data["task"], records.piece_from(data), _extents(start, data["parts"])

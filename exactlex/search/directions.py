@@ -2,11 +2,12 @@
 
 from fractions import Fraction
 
-from exactlex.exact import Exact
+from exactlex.exact import Exact, optional_text, optional_untext
 from exactlex.lattice.basis import sparse_rows
 from exactlex.lattice.thin import Slab, thin_forms
 from exactlex.proof import steps
-from exactlex.proof.scope import Form, Scope, evaluate
+from exactlex.proof.scope import Bound, Form, Scope, evaluate
+from exactlex.proof.scope_data import scope_data
 from exactlex.relaxation import Relaxation
 from exactlex.search.plan import Cone, Goal, Plan
 
@@ -38,6 +39,12 @@ class Shape:
         size = len(self.coordinates)
         return 0 < size <= MAX_DIMENSION and len(self.w) <= MAX_DIMENSION and len(self.scope.rows) <= MAX_ROWS
 
+    @property
+    def effort(self) -> int:
+        """Roughly, of making a plan."""
+        size = len(self.coordinates) + len(self.w)
+        return 100 * size * size * (size + len(self.scope.rows))
+
     def cap_cost(self, incumbent: Exact) -> None:
         """Only the part of P that can beat the incumbent counts, and that may be much thinner."""
         self.relaxation = self.relaxation.onto(self.scope.fork())
@@ -45,16 +52,23 @@ class Shape:
 
     def slabs(self) -> list[Slab]:
         if not self._slabs:
-            scope = self.scope
+            scope, count = self.scope, len(self.coordinates)
             self.relaxation.require_point()
-            for form in self.coordinates:
-                box = (None, None) if self.cone else (scope.lower[min(form)], scope.upper[min(form)])
-                width = self._width(form, *box)
-                # A coordinate that is bounded only by the cost still needs a length.
-                self._add(form, 1 << 20 if width is None else width)
+            sides: list[tuple[Form, Bound, Bound]] = [
+                (form, None, None) if self.cone else (form, scope.lower[min(form)], scope.upper[min(form)])
+                for form in self.coordinates
+            ]
             for f in (*self.w, *scope.rows, *({scope.cost} & self.relaxation.variable_of.keys())):
-                if (width := self._width(scope.forms[f], scope.lower[f], scope.upper[f])) is not None:
-                    self._add(scope.forms[f], width)
+                sides.append((scope.forms[f], scope.lower[f], scope.upper[f]))
+            with self.relaxation.notes.job(lambda: ("widths", len(sides), scope_data(scope))) as job:
+                widths = [optional_untext(width) for width in job.saved or []]
+                job.state = lambda: [optional_text(width) for width in widths]
+                for each in sides[len(widths) :]:
+                    widths.append(self._width(*each))
+            for k, ((form, _, _), width) in enumerate(zip(sides, widths)):
+                # A coordinate that is bounded only by the cost still needs a length.
+                if width is not None or k < count:
+                    self._add(form, 1 << 20 if width is None else width)
         return self._slabs
 
     def _width(self, form: Form, lower: int | None, upper: int | None) -> Fraction | int | None:
@@ -65,7 +79,13 @@ class Shape:
         bottom = -lower if lower is not None and upper is None else self._extreme(form, -1)
         return None if top is None or bottom is None else max(top + bottom, Fraction(1, 2))
 
-    def _extreme(self, form: Form, sign: int) -> Fraction | None:
+    def _extreme(self, form: Form, sign: int) -> Fraction | int | None:
+        scope = self.scope
+        # An LP for each of so many rows would cost more than it tells, where their variables are binary.
+        if len(scope.rows) > 2 * len(self.coordinates) and all(
+            (scope.lower[j], scope.upper[j]) == (0, 1) for j in form
+        ):
+            return scope.at_most({j: sign * a for j, a in form.items()}, {})
         found = self.relaxation.extreme(form, sign)
         return None if found is None else found.value
 

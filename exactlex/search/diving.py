@@ -1,6 +1,7 @@
 """Diving: round one variable after another, to find a good solution early. It needs no proof."""
 
 import random
+import time
 
 from exactlex.lp.simplex import Status
 from exactlex.relaxation import Relaxation
@@ -34,7 +35,7 @@ class Diver:
                 return (down + part + noise, 1) if down < up else (up + 1 - part + noise, -1)
         return (part + noise, 1) if part < 0.5 else (1 - part + noise, -1)
 
-    def dive(self, cutoff: tuple[int, int, int] | None) -> bool:
+    def dive(self, cutoff: tuple[int, int, int] | None, give_up: float) -> bool:
         """From a solved LP, each time by another rule. If True, the LP's point is integer and beats the cutoff."""
         relaxation, lp, rule = self.relaxation, self.relaxation.lp, self.dives % 4
         self.dives += 1
@@ -42,6 +43,8 @@ class Diver:
             fractional = lp.tableau.fractional(self.variables)
             if not fractional:
                 return True
+            if time.monotonic() > give_up:
+                break
             (_, sign), variable = min((self._preference(rule, v, part), v) for v, part in fractional)
             top, bottom = lp.tableau.value(variable)
             before = relaxation.save()

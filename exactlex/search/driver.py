@@ -1,6 +1,6 @@
 """Runs searches: on this core at first, and on the workers once a search has proved long."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from exactlex.budget import Budget, Stopped
@@ -8,23 +8,23 @@ from exactlex.exact import Exact
 from exactlex.proof import steps
 from exactlex.proof.scope import Scope
 from exactlex.proof.spool import Extent
+from exactlex.search.attempt import Arrivals, Attempt, Points
 from exactlex.search.journal import Journal
-from exactlex.search.plan import Goal, Orders, Piece
+from exactlex.search.plan import Goal, Orders
 from exactlex.search.planner import Planner
 from exactlex.search.tree import Tree
-from exactlex.search.walk import Walker
+from exactlex.search.trials import Trials
 from exactlex.search.workers import Workers
 
 BATCH_NODES = 2000
 DIVE_NODES = 150  # when optimising, so that the best bound gets its turn
 BATCH_TASKS = 16
-SLICE_SECONDS = 2.0  # the most that a checkpoint lags behind
+SLICE_SECONDS = 2.0  # between two pieces of a checkpoint
+PATIENCE_SECONDS = 7.0  # and the most, if a node is slow
 WORKER_SECONDS = 0.25
 HUNGRY_SECONDS = 0.02  # while there are too few tasks to go round
 ALONE_SECONDS = 0.3  # before any worker is started
 ENDLESS_NODES = 20_000
-
-Points = list[list[Exact]]
 
 
 class Driver:
@@ -45,57 +45,44 @@ class Driver:
 
     def stream(self, scope: Scope, goal: Goal, incumbent: Exact | None, most: int | None) -> Iterator[Points]:
         """Yield the points of each piece as it comes in, until there are `most`."""
-        self.tree = walker = None
-        seconds = SLICE_SECONDS if self.journal.is_lasting else None
-        orders = Orders(0, seconds, incumbent, None, most, self.journal.keeps_steps)
-        key = self.journal.key(scope, goal, most, incumbent)
-        if key and (stored := self.journal.stored_plan(key)):
-            tree = self.tree = Tree(*stored, incumbent)
-            for number, piece, parts in self.journal.stored_pieces(key):
-                tree.absorb(number, piece, parts)
-                yield piece.points
-            tree.put_back([0] if 0 in tree.open else [])
-            arrivals: list[tuple[int, Piece]] = []
-        else:
-            start = Planner(scope, goal, self.endless, self.budget, orders).start()
-            # A plan that was not chosen to the end may be a poor one, and a later run must not inherit it.
-            key = key if start.piece.reason is None else None
-            tree = self.tree = Tree(start.plan, self.journal.store_plan(key, start.plan), incumbent)
-            arrivals, walker = [(0, start.piece)], start.walker
+        self.tree = None
+        attempt, earlier = self._resume_or_plan(scope, goal, incumbent, most)
+        tree = self.tree = attempt.tree
+        yield from earlier
         node_limit = self.budget.nodes + ENDLESS_NODES
         try:
-            while True:
-                for number, piece in arrivals:
-                    if goal == "all" and most is not None and tree.count + len(piece.points) > most:
-                        tree.put_back([number])  # workers overshot together; it is walked again, less far
-                        continue
-                    tree.absorb(number, piece, self.journal.store_piece(key, number, piece))
-                    yield piece.points
+            while not attempt.is_settled:
                 self.budget.closed_share = tree.closed_share
-                if not tree.open or (most is not None and tree.count >= most):
-                    return
-                if reason := next((piece.reason for _, piece in arrivals if piece.reason), None):
-                    raise Stopped(reason)
+                if attempt.reason:
+                    raise Stopped(attempt.reason)
                 if tree.plan.endless and self.budget.nodes > node_limit:
                     raise Stopped(tree.plan.endless)
-                orders = replace(orders, incumbent=tree.incumbent, points=most and most - tree.count)
                 if self.workers and self.budget.seconds > ALONE_SECONDS:
-                    arrivals = self._gather(self.workers, tree, orders)
+                    yield from attempt.absorb(self._gather(self.workers, tree, attempt.next_orders()))
                 else:
-                    walker = walker or Walker(tree.plan, self.budget)
-                    arrivals = self._walk(walker, tree, orders)
+                    yield from attempt.absorb(attempt.walk(DIVE_NODES if goal == "optimum" else BATCH_NODES))
         finally:
             if self.workers:
                 self.workers.cancel()
 
-    def _walk(self, walker: Walker, tree: Tree, orders: Orders) -> list[tuple[int, Piece]]:
-        if not (numbers := tree.take(1)):
-            return []
-        nodes = DIVE_NODES if walker.optimising else BATCH_NODES
-        orders = replace(orders, nodes=nodes, horizon=tree.horizon(numbers[0]))
-        return list(zip(numbers, walker.run_batch([tree.open[numbers[0]]], orders)))
+    def _resume_or_plan(
+        self, scope: Scope, goal: Goal, incumbent: Exact | None, most: int | None
+    ) -> tuple[Attempt, Iterable[Points]]:
+        """The attempt to go on with, and the points that it has already."""
+        journal, key = self.journal, self.journal.key(scope, goal, most, incumbent)
+        orders = Orders(0, None, incumbent, None, most, journal.keeps_steps)
+        if journal.is_lasting:
+            orders.seconds, orders.patience = SLICE_SECONDS, PATIENCE_SECONDS
+        if (chosen := journal.read_note(key)) and (stored := journal.stored_plan(chosen)):
+            attempt = Attempt(journal, chosen, stored, self.budget, orders)
+            return attempt, attempt.replay()
+        trials = Trials(journal, key, self.budget, orders)
+        attempt = Planner(scope, goal, self.endless, self.budget, trials).choose()
+        if attempt.key and not attempt.reason:  # else a later run must go on choosing
+            journal.write_note(key, attempt.key)
+        return attempt, [trials.points[attempt]]
 
-    def _gather(self, workers: Workers, tree: Tree, orders: Orders) -> list[tuple[int, Piece]]:
+    def _gather(self, workers: Workers, tree: Tree, orders: Orders) -> Arrivals:
         """Keep every worker busy, and wait a moment for a batch.
 
         A batch ends after a short time and hands back what it left open. That is how uneven subtrees are
@@ -106,7 +93,7 @@ class Driver:
             batch = replace(orders, nodes=10**9, seconds=seconds, horizon=tree.horizon(numbers[0]))
             workers.submit(tree.plan, numbers, [tree.open[number] for number in numbers], batch)
         self.budget.check()
-        arrivals: list[tuple[int, Piece]] = []
+        arrivals: Arrivals = []
         for numbers, pieces, pivots in workers.finished():
             tree.put_back(numbers[len(pieces) :])
             arrivals += zip(numbers, pieces)

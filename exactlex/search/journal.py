@@ -1,6 +1,7 @@
 """Where a search's plans and pieces go. This one keeps only their text, for the length of the run."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from exactlex.exact import Exact
 from exactlex.proof.scope import Scope
@@ -15,10 +16,16 @@ class Journal(Spool):
         """What identifies a search in a later run. What is stored under None is for this run alone."""
         return None
 
-    def stored_plan(self, key: str) -> tuple[Plan, Extent] | None:
+    def read_note(self, key: str | None) -> Any:
         return None
 
-    def stored_pieces(self, key: str) -> Iterator[tuple[int, Piece, list[Extent]]]:
+    def write_note(self, key: str | None, note: Any) -> None:
+        """A later note under the same key replaces it."""
+
+    def stored_plan(self, key: str | None) -> tuple[Plan, Extent] | None:
+        return None
+
+    def stored_pieces(self, key: str | None) -> Iterator[tuple[int, Piece, list[Extent]]]:
         return iter(())
 
     def store_plan(self, key: str | None, plan: Plan) -> Extent:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from exactlex.exact import Exact
+from exactlex.lp.basis import Basis
 from exactlex.proof.scope import Form, Scope
 
 Goal = Literal["point", "optimum", "all"]
@@ -27,6 +28,7 @@ class Plan:
     in_order: bool  # fix the directions one after another, or choose among the fractional ones
     cone: Cone | None = None
     endless: str | None = None  # why the tree may be infinite, if it may
+    basis: Basis = field(default_factory=dict)  # of the root LP, by form, so that no worker has to find it again
 
 
 @dataclass
@@ -48,6 +50,7 @@ class Piece:
     points: list[list[Exact]] = field(default_factory=list)  # when optimising, each better than the last
     reason: str | None = None  # why the search cannot go on
     nodes: int = 0
+    effort: int = 0
 
 
 @dataclass
@@ -60,3 +63,4 @@ class Orders:
     horizon: float | None = None  # cases that cost more than this are left for later
     points: int | None = None  # stop after this many
     writes_steps: bool = True
+    patience: float | None = None  # seconds, after which dives and trial splits are cut short

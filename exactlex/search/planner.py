@@ -1,150 +1,156 @@
-"""Chooses between thin directions and branch and cut, by trying both."""
+"""Chooses among thin directions, branch and cut, and plain branching, by trying them."""
 
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from fractions import Fraction
+from dataclasses import replace
 
 from exactlex.budget import Budget, Stopped
-from exactlex.cuts.strengthen import strengthen
+from exactlex.cuts.strengthen import Cutter
 from exactlex.exact import Exact
 from exactlex.lattice.basis import has_bkz
 from exactlex.proof.scope import Refuted, Scope
 from exactlex.relaxation import Relaxation
+from exactlex.search.attempt import Attempt
 from exactlex.search.completion import with_w
 from exactlex.search.directions import MAX_DIMENSION, Shape, name_form
-from exactlex.search.plan import Goal, Orders, Piece, Plan, Task
+from exactlex.search.plan import Cone, Goal, Plan
 from exactlex.search.recession import Recession
-from exactlex.search.walk import Walker
+from exactlex.search.trials import Settled, Trials, bound_of
 
 LATTICE_TRIAL = 1200  # nodes
 SHORT_TRIAL = 200
 PLAIN_TRIAL = 20_000
+STRIDE = 50  # nodes, between two looks at the effort
 LATTICE_FIRST = 100  # dimensions
-DIVES = 12
-BKZ_PAYS = 20_000  # estimated nodes
+FREE_CUTS = 2e8  # the effort that cuts may take before plain branching races them
+LAGGING_SHARE = 0.5
+BKZ_PAYS = 5e8  # the estimated effort of a tree
 BKZ_BLOCK = 20
 
 
-@dataclass
-class Start:
-    """A plan, and the piece of its root task. The plan's steps come before that piece."""
-
-    plan: Plan
-    piece: Piece
-    walker: Walker | None = None
-
-
 class Planner:
-    def __init__(self, scope: Scope, goal: Goal, endless: str | None, budget: Budget, orders: Orders) -> None:
-        self.scope, self.goal, self.endless, self.budget = scope.fork(), goal, endless, budget
-        self.orders = replace(orders)
-        self.starts: list[Start] = []
-        self.found: list[list[Exact]] = []  # by any trial, each better than the last
+    def __init__(self, scope: Scope, goal: Goal, endless: str | None, budget: Budget, trials: Trials) -> None:
+        self.scope, self.goal, self.endless, self.budget, self.trials = scope.fork(), goal, endless, budget, trials
+        self.optimising = goal == "optimum"
+        self.cone: Cone | None = None
 
-    def start(self) -> Start:
+    def choose(self) -> Attempt:
+        """If the run is stopped first, the attempt that got furthest, with the reason."""
         try:
-            chosen = self._best_start()
+            chosen = self._best()
+        except Settled as settled:
+            chosen = settled.attempt
         except Refuted:
-            return Start(Plan(self.scope, self.goal, [], False), Piece([""]))
+            chosen = self.trials.settle(Plan(self.scope, self.goal, [], False), []).attempt
         except Stopped as stop:
-            if not self.starts:
+            if not self.trials.points:
                 raise
-            chosen = self.starts[0]
-            chosen.piece.reason = str(stop)
-        if self.goal == "optimum":
-            chosen.piece.points = self.found
-        return chosen
+            chosen = self.trials.furthest()
+            chosen.reason = str(stop)
+        return self.trials.lend(chosen)
 
-    def _best_start(self) -> Start:
-        relaxation = Relaxation(self.scope, self.budget)
-        if self.goal != "optimum":  # whose first LP is the one with the cost
-            relaxation.require_point()
-        self.relaxation, self.cone = relaxation, None
-        if not self.endless:
-            recession = Recession(self.scope, self.budget, self.goal == "optimum")
-            # A large model is usually settled by plain branching long before its cone could be worked out.
-            if recession.may_move_x and len(recession.tied) > MAX_DIMENSION:
-                start = self._try(Plan(self.scope.fork(), self.goal, self.scope.integers, False), PLAIN_TRIAL)
-                if self._settles(start) or start.piece.reason:
-                    return start
-            self.cone = recession.cone()
-        self.shape = Shape(relaxation, self.cone)
-        starts = self.starts
-        for start in self._trials(relaxation):
-            if self._settles(start):
-                return start
-            starts.append(start)
-            if start.piece.reason:
-                raise Stopped(start.piece.reason)
-        if len(starts) == 1 or (self.goal == "optimum" and _leads(*starts)):
-            return starts[0]
-        sizes = [self._estimate(start) for start in starts]
-        best = starts[sizes.index(min(sizes))]
-        if best.plan.in_order and min(sizes) > BKZ_PAYS and has_bkz():
-            return self._try(self.shape.plan(self.goal, BKZ_BLOCK), 1)
+    def _best(self) -> Attempt:
+        self.relaxation = Relaxation(self.scope, self.budget)
+        if not self.optimising:  # whose first LP is the one with the cost
+            self.relaxation.require_point()
+        self._take_integer_vertex()
+        self._find_cone()
+        self.shape = Shape(self.relaxation, self.cone)
+        rivals = self._rivals()
+        if len(rivals) == 1:
+            return rivals[0]
+        efforts = {attempt: self.trials.estimate(attempt) for attempt in rivals}
+        best = min(rivals, key=efforts.__getitem__)
+        if best.plan.in_order and efforts[best] > BKZ_PAYS and has_bkz():
+            return self._try_lattice("bkz", 1, BKZ_BLOCK)
         return best
 
-    def _trials(self, relaxation: Relaxation) -> Iterator[Start]:
-        scope, tableau = self.scope, relaxation.lp.tableau
-        if self.goal == "point" and not scope.curves and not tableau.fractional(scope.integers):
-            point = with_w(scope, relaxation.point(), self.budget)
-            yield Start(Plan(scope, self.goal, [], False), Piece([""], points=[point]))
-        has_lattice = self.shape.is_small and not self.endless
-        if has_lattice and self.goal != "optimum" and len(self.shape.coordinates) <= LATTICE_FIRST:
-            yield self._try(self.shape.plan(self.goal), LATTICE_TRIAL)
-            has_lattice = False
-        elif self.goal == "point" and not self.cone:
+    def _take_integer_vertex(self) -> None:
+        scope = self.scope
+        if self.goal == "point" and not scope.curves and not self.relaxation.lp.tableau.fractional(scope.integers):
+            point = with_w(scope, self.relaxation.point(), self.budget)
+            raise self.trials.settle(Plan(scope, self.goal, [], False), [point])
+
+    def _find_cone(self) -> None:
+        if not self.endless:
+            recession = Recession(self.scope, self.budget, self.optimising)
+            # A large model is usually settled by plain branching long before its cone could be worked out.
+            if recession.may_move_x and len(recession.tied) > MAX_DIMENSION:
+                self._try_as_given("no cone", PLAIN_TRIAL)
+            self.cone = recession.cone()
+
+    def _rivals(self) -> list[Attempt]:
+        shape, trials = self.shape, self.trials
+        has_lattice = shape.is_small and not self.endless
+        if has_lattice and not self.optimising and len(shape.coordinates) <= LATTICE_FIRST:
+            return [self._try_lattice("lattice", LATTICE_TRIAL), *self._try_unit_directions()]
+        if self.goal == "point" and not self.cone:
             # Most feasible models give up a point to a few dives, and cuts would only slow those down.
-            dived = self._try(Plan(scope.fork(), self.goal, scope.integers, False, None, self.endless), 1)
-            yield from [dived] if self._settles(dived) else []
-        yield self._try_unit_directions(relaxation)
-        if has_lattice:
-            if self.orders.incumbent is not None:
-                self.shape.cap_cost(self.orders.incumbent)
-            plan = self.shape.plan(self.goal)
-            if len(plan.scope.forms) > len(scope.forms) or len(plan.directions) < len(self.shape.coordinates):
-                yield self._try(plan, SHORT_TRIAL)
+            self._try_as_given("dives", 1)
+        rivals = self._try_unit_directions()
+        if not has_lattice:
+            return rivals
+        # A search that would cost less than the reduction gets the chance to end first.
+        while (cheapest := min(rivals, key=lambda attempt: attempt.effort)).effort * len(rivals) < shape.effort:
+            trials.advance(cheapest, cheapest.nodes + STRIDE)
+        if trials.incumbent is not None:
+            shape.cap_cost(trials.incumbent)
+        if not (thin := trials.stored("lattice")):
+            plan = shape.plan(self.goal)
+            if len(plan.scope.forms) == len(self.scope.forms) and len(plan.directions) == len(shape.coordinates):
+                return rivals  # the unit directions are the thin ones
+            thin = trials.begin("lattice", plan, self.relaxation.onto(plan.scope))
+        incumbent = trials.incumbent
+        trials.advance(thin, SHORT_TRIAL)
+        is_behind = incumbent is not None and incumbent == trials.incumbent and bound_of(thin) < bound_of(rivals[0])
+        return rivals if is_behind else [*rivals, thin]
 
-    def _try_unit_directions(self, solved: Relaxation) -> Start:
-        scope = self.scope.fork()
+    def _try_as_given(self, name: str, nodes: int) -> None:
+        plan = Plan(self.scope.fork(), self.goal, self.scope.integers, False, None, self.endless)
+        attempt = self.trials.stored(name) or self.trials.begin(name, plan, self.relaxation.onto(plan.scope))
+        self.trials.advance(attempt, nodes)
+
+    def _try_lattice(self, name: str, nodes: int, block: int = 0) -> Attempt:
+        if not (attempt := self.trials.stored(name)):
+            plan = self.shape.plan(self.goal, block)
+            attempt = self.trials.begin(name, plan, self.relaxation.onto(plan.scope))
+        self.trials.advance(attempt, nodes)
+        return attempt
+
+    def _try_unit_directions(self) -> list[Attempt]:
+        """With cuts, and once those grow dear, without them too.
+
+        Cuts shrink some trees a thousandfold, but on other models they only make each pivot that much slower.
+        """
+        trials, scope = self.trials, self.scope.fork()
         directions = [name_form(scope, form) for form in self.cone.bounded] if self.cone else scope.integers
+        self.plain = trials.stored("plain")
         plan = Plan(scope, self.goal, directions, False, self.cone, self.endless)
+        self.cutter = Cutter(scope, self.optimising, self.budget)
+        solved = self._cut(plan) if directions else self.relaxation.onto(scope)
+        cut = trials.stored("cuts") or trials.begin("cuts", plan, solved)
+        while cut.nodes < SHORT_TRIAL:
+            trials.advance(cut, min(cut.nodes + STRIDE, SHORT_TRIAL))
+            self._keep_pace(plan, cut.effort, bound_of(cut))
+        rivals = [cut, self.plain] if self.plain else [cut]
+        # A bound that was really reached says more than an estimate.
+        return [attempt for attempt in rivals if bound_of(attempt) == max(map(bound_of, rivals))]
+
+    def _cut(self, plan: Plan) -> Relaxation | None:
+        cutter = self.cutter
         try:
-            relaxation = strengthen(scope, self.goal == "optimum", self.budget) if directions else solved.onto(scope)
+            for bound in cutter.rounds({} if self.optimising else self.relaxation.basis()):
+                self._keep_pace(plan, 0, bound)
         except Refuted:
-            return Start(plan, Piece([""]))
-        return self._try(plan, SHORT_TRIAL, relaxation)
+            raise self.trials.settle(plan, []) from None
+        except Stopped:
+            if cutter.solved:  # its bound is still worth a certificate, but a later run must go on cutting
+                self.trials.advance(self.trials.begin(None, plan, cutter.solved), 1)
+            raise
+        return cutter.solved
 
-    def _try(self, plan: Plan, nodes: int, relaxation: Relaxation | None = None) -> Start:
-        walker = Walker(plan, self.budget, relaxation or self.relaxation.onto(plan.scope))
-        [piece] = walker.run_batch([Task([], len(plan.scope.forms))], replace(self.orders, nodes=nodes))
-        if self.goal == "optimum":
-            self.found += piece.points
-            self.orders.incumbent = walker.incumbent
-        return Start(plan, piece, walker)
-
-    def _settles(self, start: Start) -> bool:
-        return not start.piece.holes or len(start.piece.points) >= (self.orders.points or math.inf)
-
-    def _estimate(self, start: Start) -> float:
-        """On a walker of its own, since the dives may come upon solutions that are then not recorded."""
-        assert start.walker is not None
-        start.walker.relaxation.restore(start.walker.root)
-        walker = Walker(start.plan, self.budget, start.walker.relaxation.onto(start.plan.scope))
-        walker.pseudo_costs.records = start.walker.pseudo_costs.records
-        if (incumbent := self.orders.incumbent) is not None:
-            # Most of the search will run with a far better solution than today's.
-            bound = max(map(_bound, self.starts))
-            guess = bound + Fraction(incumbent - bound, 10)
-            walker.offer(guess // 1 + 1 if walker.relaxation.rounds_cost else guess)
-        return walker.estimate(DIVES)
-
-
-def _bound(start: Start) -> Exact:
-    return min(hole.least_cost or 0 for hole in start.piece.holes)
-
-
-def _leads(first: Start, second: Start) -> bool:
-    """Whether the first trial has both the best solution and the better bound, so no estimate is needed."""
-    return bool(first.piece.points) and not second.piece.points and _bound(first) > _bound(second)
+    def _keep_pace(self, plan: Plan, branching: int, bound: Exact | float) -> None:
+        """Give plain branching as much effort as the cuts and their `branching` have had, or less while it lags."""
+        due = self.cutter.effort + branching - FREE_CUTS
+        if self.plain is None and due > 0 and (uncut := self.cutter.uncut()):
+            self.plain = self.trials.begin("plain", replace(plan, scope=uncut.scope), uncut)
+        while self.plain and self.plain.effort < (due if bound_of(self.plain) > bound else due * LAGGING_SHARE):
+            self.trials.advance(self.plain, self.plain.nodes + STRIDE)

@@ -9,9 +9,10 @@ from dataclasses import replace
 
 from exactlex.budget import Budget
 from exactlex.cuts.propagate import half_rows
-from exactlex.exact import Exact
+from exactlex.exact import Exact, integer, text
 from exactlex.lattice.basis import adapted_basis, coordinate_forms, matrix, sparse_rows
 from exactlex.proof.scope import Form, Scope, evaluate
+from exactlex.proof.scope_data import scope_data
 from exactlex.relaxation import Relaxation
 from exactlex.search.plan import Cone
 
@@ -61,12 +62,12 @@ class Recession:
         """None if x is bounded. The work is cubic in the number of `tied` variables."""
         if not self.may_move_x:
             return None
-        integer, tied = self.scope.integer, self.tied
+        is_integer, tied = self.scope.integer, self.tied
         rows = matrix([[row.get(j, 0) for j in tied] for row in self.equations], len(tied))
         kernel, dimension = rows.nullspace() if tied else (rows, 0)
         spanning = sparse_rows(kernel.transpose(), tied)[:dimension]
-        loose = [j for j in tied if integer[j] and any(j in vector for vector in spanning)]
-        untied = [j for j in sorted(set(self.moving) - set(tied)) if integer[j]]
+        loose = [j for j in tied if is_integer[j] and any(j in vector for vector in spanning)]
+        untied = [j for j in sorted(set(self.moving) - set(tied)) if is_integer[j]]
         free = [({j: 1}, {j: 1}) for j in untied]
         bounded = [({j: 1}, {j: 1}) for j in sorted(set(self.scope.integers) - {*loose, *untied})]
         if loose:
@@ -92,15 +93,18 @@ def _interior(cone: Scope, budget: Budget) -> tuple[set[int], list[int]]:
     """The forms that are 0 on the whole cone, and a direction that leaves every other bound."""
     ray = _by_signs(cone)
     relaxation = Relaxation(cone, budget)
-    limited = (f for f in (*range(cone.size), *cone.rows) if cone.lower[f] == 0 or cone.upper[f] == 0)
-    tight = {f for f in limited if not evaluate(cone.forms[f], ray)}
-    while one_sided := [f for f in sorted(tight) if not cone.is_fixed(f)]:
-        slack: Form = {}
-        for f in one_sided:
-            for j, a in cone.forms[f].items():
-                slack[j] = slack.get(j, 0) + (a if cone.lower[f] == 0 else -a)
-        if relaxation.extreme(slack, 1):
-            break
-        ray = [int(a + b) for a, b in zip(ray, relaxation.ray())]
-        tight -= {f for f in one_sided if evaluate(cone.forms[f], ray)}
+    with budget.notes.job(lambda: ("interior", scope_data(cone))) as job:
+        ray = [integer(move) for move in job.saved] if job.saved else ray
+        job.state = lambda: [text(move) for move in ray]
+        limited = (f for f in (*range(cone.size), *cone.rows) if cone.lower[f] == 0 or cone.upper[f] == 0)
+        tight = {f for f in limited if not evaluate(cone.forms[f], ray)}
+        while one_sided := [f for f in sorted(tight) if not cone.is_fixed(f)]:
+            slack: Form = {}
+            for f in one_sided:
+                for j, a in cone.forms[f].items():
+                    slack[j] = slack.get(j, 0) + (a if cone.lower[f] == 0 else -a)
+            if relaxation.extreme(slack, 1):
+                break
+            ray = [int(a + b) for a, b in zip(ray, relaxation.ray())]
+            tight -= {f for f in one_sided if evaluate(cone.forms[f], ray)}
     return tight, ray

@@ -21,7 +21,7 @@ class Tree:
         self.count = 0
         self.open = {0: Task([], len(plan.scope.forms))}
         self.closed_share = 0.0
-        self._queue: list[tuple[float, int]] = []
+        self._queue = [(0.0, 0)]
         self._done: dict[int, tuple[list[Extent], int]] = {}  # a task's parts, and its first hole
         self._next = 1
 
@@ -33,9 +33,14 @@ class Tree:
         self.put_back(range(self._next - len(piece.holes), self._next))
         self.count += len(piece.points)
         for point in piece.points if self.plan.goal != "all" else []:
-            cost = self.plan.scope.cost_at(point)
-            if self.incumbent is None or cost < self.incumbent:
-                self.incumbent, self.best = cost, point
+            self.offer(point)
+
+    def offer(self, point: list[Exact]) -> bool:
+        """Whether the solution is the new best."""
+        cost = self.plan.scope.cost_at(point)
+        if is_better := self.incumbent is None or cost < self.incumbent:
+            self.incumbent, self.best = cost, point
+        return is_better
 
     def put_back(self, numbers: range | list[int]) -> None:
         for number in numbers:

@@ -23,9 +23,11 @@ from exactlex.search.tangents import separating_point
 
 TANGENT_ROUNDS = 3  # at a fractional point
 FIRST_DIVES = 4
+FIRST_DIVING = 2e8  # the effort after which one solution is enough for now
 PLUNGE_NODES = 40  # before a walk leaves costly cases for later
 WARM_ENTRIES = 10_000_000  # rows times variables, over all the tableaus kept for open tasks
-DIVING_SHARE = 0.15  # of all pivots
+DIVING_SHARE = 0.15  # of all effort
+NODE_EFFORT = 25_000  # besides its pivots
 
 Path = tuple["Path", int, int, int] | None  # the splits below the task, innermost outermost
 
@@ -46,6 +48,7 @@ class Walker:
         """`relaxation` is one of the plan's scope that is solved already."""
         self.plan, self.scope, self.budget = plan, plan.scope, budget
         self.relaxation = relaxation or Relaxation(plan.scope, budget)
+        self.relaxation.install({} if relaxation else plan.basis)
         self.lp, self.optimising = self.relaxation.lp, plan.goal == "optimum"
         self.cost = self.relaxation.cost_variable() if self.optimising else -1
         self.integers = self.scope.integers
@@ -54,19 +57,19 @@ class Walker:
         self.decisive = [self.relaxation.variable(f) for f in plan.directions] if unordered else self.integers
         self.pseudo_costs = PseudoCosts(self.relaxation, self.cost)
         self.root_bound: tuple[Exact, str] | None = None
-        if not self.optimising:
-            self.lp.find_point()
-        elif self.lp.minimise(self.cost) is Status.OPTIMAL:
+        if self.relaxation.solve(self.optimising) is Status.OPTIMAL and self.optimising:
             self.root_bound = self.relaxation.cost_bound()
         self.root = self.relaxation.save()
         self.warm: dict[tuple[tuple[int, int, int], ...], Snapshot] = {}  # the parents of open tasks
         dives = plan.goal != "all" and not plan.in_order and not self.scope.curves
         self.diver = Diver(self.relaxation, self.cost, self.decisive) if dives else None
-        self.first_pivot, self.diving_pivots = budget.pivots, 0
+        self.node_effort = NODE_EFFORT + 100 * len(self.lp.tableau)
+        self.own_effort = self.diving_effort = 0
         self._completion: Completion | None = None
         self.incumbent: Exact | None = None
         self.cutoff: tuple[int, int, int] | None = None
         self.lines: list[str] = []
+        self.give_up = math.inf  # the time after which dives and trial splits are cut short
         self.piece, self.writes, self.level, self.forms = Piece(), True, 0, 0
 
     @property
@@ -87,12 +90,15 @@ class Walker:
         pieces: list[Piece] = []
         nodes, points = orders.nodes, orders.points or math.inf
         until = time.monotonic() + (orders.seconds or math.inf)
-        self.writes = orders.writes_steps
+        self.writes, self.give_up = orders.writes_steps, time.monotonic() + (orders.patience or math.inf)
         # A solution from an earlier batch counts only if it arrived.
         self.incumbent = self.cutoff = None
         self.offer(orders.incumbent)
         for task in tasks:
+            before = self.budget.effort
             pieces.append(piece := self._run(task, nodes, points, until, orders.horizon))
+            piece.effort = self.budget.effort - before
+            self.own_effort += piece.effort
             nodes, points = nodes - piece.nodes, points - len(piece.points)
             if nodes <= 0 or points <= 0 or piece.reason or time.monotonic() > until:
                 break
@@ -160,13 +166,14 @@ class Walker:
         for _ in range(1 if diver.dives else FIRST_DIVES):
             if self._solve_lp(None) is not Status.OPTIMAL:
                 break
-            start, before = self.relaxation.save(), budget.pivots
-            if diver.dives < FIRST_DIVES or self.diving_pivots < DIVING_SHARE * (before - self.first_pivot):
-                if diver.dive(self.cutoff):
+            start, before = self.relaxation.save(), budget.effort
+            is_early = diver.dives < FIRST_DIVES and (self.incumbent is None or self.diving_effort < FIRST_DIVING)
+            if is_early or self.diving_effort < DIVING_SHARE * self.own_effort:
+                if diver.dive(self.cutoff, self.give_up):
                     self._take_solution()
                     if not self.optimising:
                         return True
-                self.diving_pivots += budget.pivots - before
+                self.diving_effort += budget.effort - before
                 self.relaxation.restore(start)
         return False
 
@@ -212,6 +219,7 @@ class Walker:
         """Enter a half, and either close it or choose its split."""
         self.piece.nodes += 1
         self.budget.nodes += 1
+        self.budget.effort += self.node_effort
         self.budget.check()
         status, rounds = self._solve_lp(entered), 0
         while status is Status.OPTIMAL:
@@ -244,7 +252,7 @@ class Walker:
         if plan.goal != "all" or not plan.in_order:
             fractional = self.lp.tableau.fractional(self.decisive)
             if fractional and not plan.in_order:
-                return self.pseudo_costs.choose(fractional, self.cutoff)
+                return self.pseudo_costs.choose(fractional, self.cutoff, self.give_up)
             if not fractional and plan.goal != "all":
                 return None
         self.level = first_unfixed(self.relaxation, plan.directions, self.level)
@@ -295,26 +303,31 @@ class Walker:
         elif self.plan.goal == "all" and self.writes:
             self.lines.append(steps.point(point))
 
-    def estimate(self, dives: int) -> float:
-        """The number of nodes in the whole tree, by Knuth's random dives."""
-        chance, total = random.Random(0), 0.0
-        self.writes = False
-        for _ in range(dives):
-            self._enter(Task([], len(self.scope.forms)))
-            choice, weight = self._solve_case(None), 1.0
-            while choice is not None and self.piece.nodes < 20 * len(self.plan.directions):
-                total += 2 * weight
-                variable, sign, value = choice
-                halves, before = [choice, (variable, -sign, value + sign)], self.relaxation.save()
-                chance.shuffle(halves)
-                alive = []
-                for half in halves:
-                    if self._solve_lp(half) is Status.OPTIMAL:
-                        alive.append(half)
-                    self.relaxation.restore(before)
-                weight = min(weight * len(alive), 1e200)
-                choice = self._solve_case(alive[0]) if alive else None
-        return total / dives
+    def probe(self, chance: random.Random, orders: Orders) -> float:
+        """One of Knuth's random dives. On average, it gives the effort of the whole tree."""
+        self.writes, self.give_up = False, time.monotonic() + (orders.patience or math.inf)
+        self._enter(Task([], len(self.scope.forms)))
+        choice, weight, total = self._solve_case(None), 1.0, 0.0
+        while choice is not None and self.piece.nodes < 20 * len(self.plan.directions):
+            variable, sign, value = choice
+            halves, before, effort = (
+                [choice, (variable, -sign, value + sign)],
+                self.relaxation.save(),
+                self.budget.effort,
+            )
+            chance.shuffle(halves)
+            alive = []
+            for half in halves:
+                if self._solve_lp(half) is Status.OPTIMAL:
+                    alive.append((half, self.relaxation.save()))
+                self.relaxation.restore(before)
+            total += weight * (self.budget.effort - effort + 2 * self.node_effort)
+            if not alive or time.monotonic() > self.give_up:
+                break
+            weight = min(weight * len(alive), 1e200)
+            self.relaxation.restore(alive[0][1], keep=False)
+            choice = self._solve_case(None)
+        return total
 
 
 def _bounds(task: Task, path: Path) -> list[tuple[int, int, int]]:
