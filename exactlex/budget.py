@@ -6,6 +6,8 @@ from collections.abc import Callable
 
 from exactlex.notes import Notes
 
+LOOK_SECONDS = 0.2  # between two reports
+
 
 class Stopped(Exception):
     """The run ends without an answer. The message says why."""
@@ -45,7 +47,7 @@ class Budget:
             self.notes.save(at_once=now >= self.deadline)
             if now >= self.deadline:
                 raise Stopped(self.reason)
-            self._next_look = min(now + 0.2, self.deadline)
+            self._next_look = min(now + LOOK_SECONDS, self.deadline)
             if self.report:
                 self.report(self)
 

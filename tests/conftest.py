@@ -5,6 +5,17 @@ import pytest
 from exactlex.cli import main
 from exactlex.search import directions, driver, planner
 
+# Small pieces from the first moment, so that a short search is spread out and saved often.
+EAGER = {"ALONE_SECONDS": -1, "WORKER_SECONDS": 0.003, "HUNGRY_SECONDS": 0.003, "BATCH_NODES": 15, "DIVE_NODES": 15}
+
+
+@pytest.fixture
+def eager(monkeypatch):
+    for name, value in EAGER.items():
+        monkeypatch.setattr(driver, name, value)
+    for name in ("LATTICE_TRIAL", "SHORT_TRIAL"):
+        monkeypatch.setattr(planner, name, 5)
+
 
 @pytest.fixture(params=["words", "fmpq"])
 def engine(request, monkeypatch):
@@ -14,13 +25,17 @@ def engine(request, monkeypatch):
     return request.param
 
 
-@pytest.fixture(params=["default", "cuts", "pieces"])
+@pytest.fixture(params=["default", "cuts", "race", "pieces"])
 def route(request, monkeypatch):
     """Small models never get past the first trial, so this sends them down the other roads too."""
     if request.param == "cuts":
         monkeypatch.setattr(directions, "MAX_DIMENSION", 0)
+    if request.param == "race":
+        monkeypatch.setattr(directions, "MAX_DIMENSION", 0)
+        for name, value in (("FREE_CUTS", 0), ("SHORT_TRIAL", 3), ("STRIDE", 1), ("LAGGING_SHARE", 0.01)):
+            monkeypatch.setattr(planner, name, value)
     if request.param == "pieces":
-        for name in ("LATTICE_TRIAL", "SHORT_TRIAL", "BKZ_PAYS"):
+        for name in ("LATTICE_TRIAL", "SHORT_TRIAL", "STRIDE", "BKZ_PAYS"):
             monkeypatch.setattr(planner, name, 1)
         for name in ("BATCH_NODES", "DIVE_NODES"):
             monkeypatch.setattr(driver, name, 2)

@@ -5,12 +5,16 @@ from pathlib import Path
 
 from hypothesis import strategies as st
 
+from benchmarks.families import market_split
 from exactlex import Model, Objective, Row, Variable
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "certificates"
 
 chances = st.randoms(use_true_random=True)
+
+SPLIT = market_split(4, 1)
+LOOSE = Model(SPLIT.variables, SPLIT.rows[:3], Objective({v.name: k * k % 17 for k, v in enumerate(SPLIT.variables)}))
 
 
 def number(chance, size):

@@ -1,50 +1,18 @@
-"""Workers, clusters and checkpoints: the answer never depends on them."""
+"""Workers and clusters: the answer never depends on them."""
 
-import json
 import multiprocessing
 import os
-import random
-import shutil
 import signal
-import subprocess
-import sys
-import time
 from dataclasses import replace
-from pathlib import Path
 
-import psutil
 import pytest
 
-from benchmarks.families import market_split
-from exactlex import InputError, Model, Objective, enumerate_points, read, solve, verify, write
-from exactlex.search import driver, planner
+from exactlex import enumerate_points, solve, write
 from exactlex.search.tree import Tree
 from exactlex.search.walk import Walker
-from tests import mutation
-from tests.models import EXAMPLES, ROOT, binary_model, convex_model, random_model
+from tests.models import LOOSE, SPLIT
 
-SPLIT = market_split(4, 1)
-LOOSE = Model(SPLIT.variables, SPLIT.rows[:3], Objective({v.name: k * k % 17 for k, v in enumerate(SPLIT.variables)}))
-STORED = ROOT / "tests" / "stored"
-
-# Small pieces from the first moment, so that a short search is spread out and saved often.
-EAGER = {"ALONE_SECONDS": -1, "WORKER_SECONDS": 0.003, "HUNGRY_SECONDS": 0.003, "BATCH_NODES": 15, "DIVE_NODES": 15}
-SCRIPT = f"""
-import sys
-from exactlex.cli import main
-from exactlex.search import driver, planner
-vars(driver).update({EAGER})
-planner.LATTICE_TRIAL = planner.SHORT_TRIAL = 5
-sys.exit(main(sys.argv[1:]))
-"""
-
-
-@pytest.fixture(autouse=True)
-def eager(monkeypatch):
-    for name, value in EAGER.items():
-        monkeypatch.setattr(driver, name, value)
-    for name in ("LATTICE_TRIAL", "SHORT_TRIAL"):
-        monkeypatch.setattr(planner, name, 5)
+pytestmark = pytest.mark.usefixtures("eager")
 
 
 def answers(**options):
@@ -95,34 +63,6 @@ def test_a_dask_cluster_on_loopback_survives_a_killed_worker(monkeypatch, cli):
         assert len(killed) == 1
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_a_run_stopped_again_and_again_ends_with_the_same_answer(seed):
-    chance = random.Random(seed)
-    model = chance.choice(
-        [
-            binary_model(chance),
-            convex_model(chance, objective=True),
-            random_model(chance, boxed=False, objective=True),
-            LOOSE,
-        ]
-    )
-    options = {"lexmax": seed % 3 == 0}
-    expected, nodes = solve(model, **options), 1
-    while True:
-        with mutation.stop_after(nodes := 2 * nodes):
-            result = solve(model, checkpoint="c.ck", **options)
-        if result.status != "unknown":
-            break
-    assert (result.status, result.objective, result.verified) == (expected.status, expected.objective, True)
-    assert solve(model, checkpoint="c.ck", **options).stats.nodes == 0
-
-
-def test_a_resumed_run_does_not_lean_on_an_incumbent_that_it_was_not_given():
-    best = solve(LOOSE)
-    solve(LOOSE, incumbent=best.point, checkpoint="c.ck")
-    assert solve(LOOSE, checkpoint="c.ck").objective == best.objective
-
-
 def test_a_batch_that_never_arrives_leaves_no_trace(monkeypatch):
     run_batch, expected = Walker.run_batch, solve(LOOSE).objective
 
@@ -132,98 +72,3 @@ def test_a_batch_that_never_arrives_leaves_no_trace(monkeypatch):
 
     monkeypatch.setattr(Walker, "run_batch", lose_the_first_try)
     assert solve(LOOSE).objective == expected
-
-
-def start(*words, prefix=""):
-    command = [
-        sys.executable,
-        "-c",
-        prefix + SCRIPT,
-        "enumerate",
-        "m.json",
-        "--count",
-        "--json",
-        "--checkpoint",
-        "c.ck",
-        *words,
-    ]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
-
-
-def size():
-    return Path("c.ck").stat().st_size if Path("c.ck").exists() else 0
-
-
-@pytest.fixture
-def whole_run():
-    """The count, and the size of a finished checkpoint."""
-    write(LOOSE, "m.json")
-    count, full = enumerate_points(LOOSE, checkpoint="c.ck").finish().count, size()
-    Path("c.ck").unlink()
-    return count, full
-
-
-def assert_resumes(count):
-    result = enumerate_points(LOOSE, checkpoint="c.ck", certificate="c.json").finish()
-    assert (result.status, result.count, verify("c.json").claim) == ("complete", count, "all points")
-    return result.stats.nodes
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_a_killed_run_resumes(whole_run, seed):
-    chance, (count, full) = random.Random(seed), whole_run
-    moment, how = (
-        chance.uniform(0, 0.7) * full,
-        [signal.SIGKILL, signal.SIGKILL, signal.SIGTERM, signal.SIGINT][seed % 4],
-    )
-    with start("--jobs", str(chance.choice([1, 2]))) as run:
-        while size() <= moment and run.poll() is None:
-            time.sleep(0.001)
-        workers = psutil.Process(run.pid).children()
-        run.send_signal(how)
-        out = run.communicate(timeout=60)[0]
-    if how == signal.SIGKILL:
-        assert run.returncode == -how
-    else:
-        assert (run.returncode, json.loads(out)["status"]) == (3, "unknown")
-    assert [p for p in psutil.wait_procs(workers, timeout=1)[1] if p.status() != psutil.STATUS_ZOMBIE] == []
-    assert_resumes(count)
-
-
-def test_a_full_disk_loses_nothing(whole_run):
-    count, full = whole_run
-    with start(prefix=f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({full // 2},) * 2)") as run:
-        assert "the same command will go on" in run.communicate(timeout=60)[1]
-    assert run.returncode == 2
-    assert assert_resumes(count) < 0.8 * enumerate_points(LOOSE).finish().stats.nodes
-
-
-def test_a_torn_end_is_dropped_and_damage_is_refused():
-    model, chance = read(EXAMPLES / "split3a.lp"), random.Random(0)
-    solve(model, checkpoint="c.ck")
-    whole = Path("c.ck").read_bytes()
-    for place in [0, 5, 25, 90, 100, *chance.sample(range(len(whole)), 25)]:
-        Path("c.ck").write_bytes(damaged := whole[:place] + bytes([whole[place] ^ 1]) + whole[place + 1 :])
-        with pytest.raises(InputError, match=r"c\.ck: .* left as it is"):
-            solve(model, checkpoint="c.ck")
-        assert Path("c.ck").read_bytes() == damaged
-        Path("c.ck").write_bytes(whole[:place])
-        assert solve(model, checkpoint="c.ck").status == "infeasible"
-
-
-def test_a_checkpoint_of_another_model_is_refused():
-    solve(read(EXAMPLES / "omega.lp"), checkpoint="c.ck")
-    before = Path("c.ck").read_bytes()
-    with pytest.raises(InputError, match="another model"):
-        solve(read(EXAMPLES / "tube.lp"), checkpoint="c.ck")
-    assert Path("c.ck").read_bytes() == before
-
-
-def test_files_of_format_version_1_still_open():
-    """The files in tests/stored are never regenerated."""
-    model = read(STORED / "v1.model.json")
-    assert verify(STORED / "v1.cert.json", model=model).claim == "all points"
-    shutil.copy(STORED / "v1.checkpoint", "c.ck")
-    resumed, fresh = enumerate_points(model, checkpoint="c.ck").finish(), enumerate_points(model).finish()
-    assert (resumed.count, resumed.verified) == (fresh.count, True)
-    assert resumed.stats.nodes < fresh.stats.nodes

@@ -19,6 +19,7 @@ from exactlex.proof.scope_data import scope_data
 from exactlex.relaxation import Relaxation
 
 MAX_ROUNDS = 25
+MAX_EFFORT = 2e10  # since the workers wait meanwhile
 GOMORY_ROUNDS = 3  # later ones have long coefficients, and slow the LP more than they help
 IDLE_ROUNDS = 3
 MIN_GAIN = 0.01  # of all that the cuts have gained so far
@@ -55,7 +56,7 @@ class Cutter:
         with self.budget.notes.job(lambda: ("cuts", self.optimising, scope_data(base))) as job:
             if job.saved:
                 relaxation = self._resume(job.saved)
-            while len(self._levels) <= MAX_ROUNDS and not self._is_idle() and self._round(relaxation, base, conflicts):
+            while self._is_worth_a_round() and self._round(relaxation, base, conflicts):
                 job.reach(lambda: self._note(base, relaxation.basis()))
                 yield self._levels[-1]
 
@@ -71,9 +72,10 @@ class Cutter:
     def _level(self, relaxation: Relaxation) -> float:
         return rough(relaxation.lp.value(relaxation.cost_variable())) if self.optimising else 0.0
 
-    def _is_idle(self) -> bool:
-        last = list(itertools.pairwise(self._levels))[-IDLE_ROUNDS:]
-        return len(last) == IDLE_ROUNDS and not any(b - a > MIN_GAIN * (b - self._levels[0]) for a, b in last)
+    def _is_worth_a_round(self) -> bool:
+        levels, rounds = self._levels, len(self._levels) - 1
+        gains = (b - a > MIN_GAIN * (b - levels[0]) for a, b in itertools.pairwise(levels[-IDLE_ROUNDS - 1 :]))
+        return rounds < MAX_ROUNDS and self.effort < MAX_EFFORT and (rounds < IDLE_ROUNDS or any(gains))
 
     def _round(self, relaxation: Relaxation, base: Scope, conflicts: Conflicts) -> bool:
         """Whether it added cuts. If it fails, the last LP stays."""

@@ -39,9 +39,9 @@ def lexmax(driver: Driver, scope: Scope, order: list[int], start: list[int] | No
 
 def _climb(driver: Driver, scope: Scope, point: list[Exact], answer: Answer) -> None:
     """From any point of the scope to its greatest, with steps that close the scope's case."""
-    before = len(answer.proof)
+    before, relaxation = len(answer.proof), Relaxation(scope, driver.budget)
     for j in answer.order:
-        if point[j] != scope.upper[j] and Relaxation(scope, driver.budget).derive(j, 1) is None:
+        if point[j] != scope.upper[j] and relaxation.derive(j, 1) is None:
             answer.ray = ray_along(scope, {j: 1}, driver.budget)
             if answer.ray is None:
                 raise Stopped(driver.endless)
@@ -65,5 +65,6 @@ def _climb(driver: Driver, scope: Scope, point: list[Exact], answer: Answer) -> 
             else:
                 point = tree.best
         scope.split(j, -1, top)
+        relaxation.refresh(j)
     scope.steps.append(steps.COVERED * (len(answer.order) + 1))
     answer.point = point

@@ -98,15 +98,15 @@ class Planner:
             if len(plan.scope.forms) == len(self.scope.forms) and len(plan.directions) == len(shape.coordinates):
                 return rivals  # the unit directions are the thin ones
             thin = trials.begin("lattice", plan, self.relaxation.onto(plan.scope))
-        incumbent = trials.incumbent
+        before = trials.incumbent
         trials.advance(thin, SHORT_TRIAL)
-        is_behind = incumbent is not None and incumbent == trials.incumbent and bound_of(thin) < bound_of(rivals[0])
+        # No estimate is needed if the unit directions found both the best solution and the better bound.
+        is_behind = trials.orders.incumbent != before == trials.incumbent and bound_of(thin) < bound_of(rivals[0])
         return rivals if is_behind else [*rivals, thin]
 
     def _try_as_given(self, name: str, nodes: int) -> None:
         plan = Plan(self.scope.fork(), self.goal, self.scope.integers, False, None, self.endless)
-        attempt = self.trials.stored(name) or self.trials.begin(name, plan, self.relaxation.onto(plan.scope))
-        self.trials.advance(attempt, nodes)
+        self.trials.advance(self.trials.open(name, plan, self.relaxation.onto(plan.scope)), nodes)
 
     def _try_lattice(self, name: str, nodes: int, block: int = 0) -> Attempt:
         if not (attempt := self.trials.stored(name)):
@@ -126,7 +126,7 @@ class Planner:
         plan = Plan(scope, self.goal, directions, False, self.cone, self.endless)
         self.cutter = Cutter(scope, self.optimising, self.budget)
         solved = self._cut(plan) if directions else self.relaxation.onto(scope)
-        cut = trials.stored("cuts") or trials.begin("cuts", plan, solved)
+        cut = trials.open("cuts", plan, solved)
         while cut.nodes < SHORT_TRIAL:
             trials.advance(cut, min(cut.nodes + STRIDE, SHORT_TRIAL))
             self._keep_pace(plan, cut.effort, bound_of(cut))
@@ -134,7 +134,7 @@ class Planner:
         # A bound that was really reached says more than an estimate.
         return [attempt for attempt in rivals if bound_of(attempt) == max(map(bound_of, rivals))]
 
-    def _cut(self, plan: Plan) -> Relaxation | None:
+    def _cut(self, plan: Plan) -> Relaxation:
         cutter = self.cutter
         try:
             for bound in cutter.rounds({} if self.optimising else self.relaxation.basis()):
@@ -145,6 +145,7 @@ class Planner:
             if cutter.solved:  # its bound is still worth a certificate, but a later run must go on cutting
                 self.trials.advance(self.trials.begin(None, plan, cutter.solved), 1)
             raise
+        assert cutter.solved is not None
         return cutter.solved
 
     def _keep_pace(self, plan: Plan, branching: int, bound: Exact | float) -> None:

@@ -1,7 +1,9 @@
 """One search: its open tasks, the pieces of proof that have come in, and what they have found."""
 
 import heapq
+from array import array
 from collections.abc import Iterator
+from itertools import chain
 
 from exactlex.exact import Exact, rough
 from exactlex.proof.spool import Extent
@@ -22,12 +24,13 @@ class Tree:
         self.open = {0: Task([], len(plan.scope.forms))}
         self.closed_share = 0.0
         self._queue = [(0.0, 0)]
-        self._done: dict[int, tuple[list[Extent], int]] = {}  # a task's parts, and its first hole
+        # For each finished task: its first hole, and then its parts' extents. Packed, as a long run has millions.
+        self._done: dict[int, array[int]] = {}
         self._next = 1
 
     def absorb(self, number: int, piece: Piece, parts: list[Extent]) -> None:
         self.closed_share += self.open.pop(number).share - sum(hole.share for hole in piece.holes)
-        self._done[number] = (parts, self._next)
+        self._done[number] = array("q", [self._next, *chain.from_iterable(parts)])
         self.open.update(enumerate(piece.holes, self._next))
         self._next += len(piece.holes)
         self.put_back(range(self._next - len(piece.holes), self._next))
@@ -91,6 +94,7 @@ class Tree:
             elif item not in self._done:
                 yield covered
             else:
-                parts, first_hole = self._done[item]
+                first_hole, *packed = self._done[item]
+                parts = list(zip(packed[::2], packed[1::2]))
                 for k in reversed(range(len(parts))):
                     stack += [parts[k], first_hole + k - 1] if k else [parts[k]]

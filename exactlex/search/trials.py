@@ -50,6 +50,14 @@ class Trials:
         attempt.solved = solved
         return attempt
 
+    def open(self, name: str, plan: Plan, solved: Relaxation) -> Attempt:
+        """The stored attempt, which is spared its root LP if its rows are the plan's, or else a new one."""
+        if not (attempt := self.stored(name)):
+            return self.begin(name, plan, solved)
+        if attempt.plan.scope == plan.scope.fork():
+            attempt.solved = solved.onto(attempt.plan.scope)
+        return attempt
+
     def settle(self, plan: Plan, points: Points) -> Settled:
         """With a plan that needs no search: it has a point, or its own steps close the case."""
         attempt = self.begin("at once", plan)
