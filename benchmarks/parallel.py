@@ -11,8 +11,9 @@ import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 
-from benchmarks.process import Record, measure, table
+from benchmarks.process import measure, table
 from exactlex import read
 from exactlex.budget import Budget
 from exactlex.formats import stem
@@ -23,14 +24,20 @@ from exactlex.search.plan import Orders, Task
 from exactlex.search.planner import Planner
 from exactlex.search.trials import Trials
 
+PAIRS = 9
 # Assumed: Dask documents about 1 ms of overhead a task.
 DISPATCH_SECONDS = 0.001
 
 
-def fastest(*arguments: object) -> list[Record]:
-    """With one job and with two, the best of three runs each."""
-    rounds = [[measure("benchmarks.ours", *arguments, jobs) for jobs in (1, 2)] for _ in range(3)]
-    return [min(runs, key=lambda run: run["seconds"]) for runs in zip(*rounds)]
+def compare(*arguments: object) -> list[str]:
+    """One job and two in turns. The speed-up is taken within each pair, since the machine's speed drifts."""
+    pairs = [[measure("benchmarks.ours", *arguments, jobs) for jobs in (1, 2)] for _ in range(PAIRS)]
+    if len(statuses := {run["status"] for pair in pairs for run in pair}) > 1 or statuses & {"invalid", "failed"}:
+        sys.exit(f"{arguments}: the runs ended as {sorted(statuses)}")
+    ratios = [one["seconds"] / two["seconds"] for one, two in pairs]
+    figures = [*(median(run["seconds"] for run in runs) for runs in zip(*pairs)), median(ratios)]
+    peak = max(two["peak"] for _, two in pairs)
+    return [*(f"{value:.2f}" for value in figures), f"{min(ratios):.2f} to {max(ratios):.2f}", f"{peak:.0f}"]
 
 
 def two_jobs(paths: list[str]) -> str:
@@ -38,14 +45,9 @@ def two_jobs(paths: list[str]) -> str:
     with tempfile.TemporaryDirectory() as folder:
         for path in paths:
             certificate = Path(folder, "c.json")
-            solves = fastest("solve", path, certificate, 3600)
-            checks = fastest("verify", certificate)
-            if {check["status"] for check in checks} != {"valid"}:
-                sys.exit(f"{path}: the certificate does not verify")
-            pairs = [(one["seconds"], two["seconds"], one["seconds"] / two["seconds"]) for one, two in (solves, checks)]
-            rows.append([stem(path), *(f"{value:.2f}" for pair in pairs for value in pair), f"{solves[1]['peak']:.0f}"])
-    columns = [f"{work}, {label}" for work in ("solve", "verify") for label in ("1 job", "2 jobs", "speed-up")]
-    return table(["model", *columns, "coordinator MB"], rows)
+            rows.append([stem(path), "solve", *compare("solve", path, certificate, 3600)])
+            rows.append([stem(path), "verify", *compare("verify", certificate)])
+    return table(["model", "work", "1 job", "2 jobs", "speed-up", "its range", "coordinator MB"], rows)
 
 
 @dataclass

@@ -22,7 +22,7 @@ STRIDE = 50  # nodes, between two looks at the effort
 LATTICE_FIRST = 100  # dimensions
 FREE_CUTS = 2e8  # the effort that cuts may take before plain branching races them
 LAGGING_SHARE = 0.5
-BKZ_PAYS = 5e8  # the estimated effort of a tree
+BKZ_PAYS = 8e7  # the estimated effort of a tree, which is mostly too low
 BKZ_BLOCK = 20
 
 
