@@ -9,11 +9,12 @@ import pickle
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
-from benchmarks.process import measure, table
+from benchmarks.process import Record, measure, table
 from exactlex import read
 from exactlex.budget import Budget
 from exactlex.formats import stem
@@ -24,20 +25,29 @@ from exactlex.search.plan import Orders, Task
 from exactlex.search.planner import Planner
 from exactlex.search.trials import Trials
 
-PAIRS = 9
+ROUNDS = 7
 # Assumed: Dask documents about 1 ms of overhead a task.
 DISPATCH_SECONDS = 0.001
 
 
+def one_round(*arguments: object) -> list[Record]:
+    """One job, two jobs, and two runs of one job side by side, which show what the machine's two cores can give."""
+    runs = [measure("benchmarks.ours", *arguments, jobs) for jobs in (1, 2)]
+    with ThreadPoolExecutor(2) as threads:
+        return runs + list(threads.map(lambda jobs: measure("benchmarks.ours", *arguments, jobs), (1, 1)))
+
+
 def compare(*arguments: object) -> list[str]:
-    """One job and two in turns. The speed-up is taken within each pair, since the machine's speed drifts."""
-    pairs = [[measure("benchmarks.ours", *arguments, jobs) for jobs in (1, 2)] for _ in range(PAIRS)]
-    if len(statuses := {run["status"] for pair in pairs for run in pair}) > 1 or statuses & {"invalid", "failed"}:
+    """Ratios are taken within each round, since the machine's speed drifts."""
+    rounds = [one_round(*arguments) for _ in range(ROUNDS)]
+    if len(statuses := {run["status"] for runs in rounds for run in runs}) > 1 or statuses & {"invalid", "failed"}:
         sys.exit(f"{arguments}: the runs ended as {sorted(statuses)}")
-    ratios = [one["seconds"] / two["seconds"] for one, two in pairs]
-    figures = [*(median(run["seconds"] for run in runs) for runs in zip(*pairs)), median(ratios)]
-    peak = max(two["peak"] for _, two in pairs)
-    return [*(f"{value:.2f}" for value in figures), f"{min(ratios):.2f} to {max(ratios):.2f}", f"{peak:.0f}"]
+    times = [[run["seconds"] for run in runs] for runs in rounds]
+    gains = [one / two for one, two, _, _ in times]
+    ceiling = median(one / left + one / right for one, _, left, right in times)
+    figures = [f"{value:.2f}" for value in (*map(median, list(zip(*times))[:2]), median(gains))]
+    peak = max(runs[1]["peak"] for runs in rounds)
+    return [*figures, f"{min(gains):.2f} to {max(gains):.2f}", f"{ceiling:.2f}", f"{peak:.0f}"]
 
 
 def two_jobs(paths: list[str]) -> str:
@@ -47,7 +57,7 @@ def two_jobs(paths: list[str]) -> str:
             certificate = Path(folder, "c.json")
             rows.append([stem(path), "solve", *compare("solve", path, certificate, 3600)])
             rows.append([stem(path), "verify", *compare("verify", certificate)])
-    return table(["model", "work", "1 job", "2 jobs", "speed-up", "its range", "coordinator MB"], rows)
+    return table(["model", "work", "1 job", "2 jobs", "speed-up", "its range", "ceiling", "coordinator MB"], rows)
 
 
 @dataclass

@@ -48,7 +48,8 @@ def _learn(head: Any) -> None:
 def _confirm(before: bytes, text: str, after: bytes) -> bool:
     """The pickles come from the parent process, never from the file."""
     proof = checker.Proof.__new__(checker.Proof)
-    vars(proof).update(pickle.loads(before), claim=_claim, model=_claim.model)
+    for name, value in (pickle.loads(before) | {"claim": _claim, "model": _claim.model}).items():
+        setattr(proof, name, value)  # updating `vars` instead would slow every later access
     try:
         for step in checker.DECODER.decode(f"[{text}]"):
             proof.apply(step)

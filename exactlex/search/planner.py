@@ -15,7 +15,7 @@ from exactlex.search.plan import Cone, Goal, Plan
 from exactlex.search.recession import Recession
 from exactlex.search.trials import Settled, Trials, bound_of
 
-LATTICE_TRIAL = 1200  # nodes
+LATTICE_TRIAL = 600  # nodes
 SHORT_TRIAL = 200
 PLAIN_TRIAL = 20_000
 STRIDE = 50  # nodes, between two looks at the effort
