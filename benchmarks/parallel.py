@@ -72,7 +72,7 @@ def record(path: str) -> tuple[float, list[Measured], list[Measured]]:
     """The seconds of planning, the first tasks, and all tasks, each cut off as for a hungry pool."""
     budget = Budget()
     trials = Trials(Journal.temporary(None), None, budget, Orders(0, points=1))
-    start = Planner(Scope.of(read(path)), "point", None, budget, trials).choose()
+    start = Planner(Scope.of(read(path)), "point", None, trials).choose()
     planning, first, every = budget.seconds, list[Measured](), []
     waiting: list[tuple[Task, list[Measured]]] = [(hole, first) for hole in start.tree.open.values()]
     while waiting:

@@ -1,5 +1,6 @@
 """What each technique is worth: the solve time without it.  python -m benchmarks.techniques LIMIT MODEL..."""
 
+import math
 import sys
 import warnings
 from contextlib import AbstractContextManager, nullcontext
@@ -20,6 +21,7 @@ SWITCHES: dict[str, AbstractContextManager[object]] = {
     "rounding cuts": mock.patch("exactlex.cuts.aggregate.LONGEST_ROW", 0),
     "Gomory cuts": mock.patch(_STRENGTHEN + "GOMORY_ROUNDS", 0),
     "both of those": mock.patch(_STRENGTHEN + "_select", lambda _: []),
+    "the race without cuts": mock.patch("exactlex.search.race.FREE_CUTS", math.inf),
     "diving": mock.patch("exactlex.search.diving.Diver.dive", lambda *_: False),
 }
 

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from exactlex.cli import main
-from exactlex.search import directions, driver, planner
+from exactlex.search import directions, driver, planner, race, trials
 
 # Small pieces from the first moment, so that a short search is spread out and saved often.
 EAGER = {"ALONE_SECONDS": -1, "WORKER_SECONDS": 0.003, "HUNGRY_SECONDS": 0.003, "BATCH_NODES": 15, "DIVE_NODES": 15}
@@ -32,10 +32,13 @@ def route(request, monkeypatch):
         monkeypatch.setattr(directions, "MAX_DIMENSION", 0)
     if request.param == "race":
         monkeypatch.setattr(directions, "MAX_DIMENSION", 0)
-        for name, value in (("FREE_CUTS", 0), ("SHORT_TRIAL", 3), ("STRIDE", 1), ("LAGGING_SHARE", 0.01)):
-            monkeypatch.setattr(planner, name, value)
+        monkeypatch.setattr(race, "FREE_CUTS", 0)
+        monkeypatch.setattr(race, "LAGGING_SHARE", 0.01)
+        monkeypatch.setattr(planner, "SHORT_TRIAL", 3)
+    if request.param in ("race", "pieces"):
+        monkeypatch.setattr(trials, "STRIDE", 1)
     if request.param == "pieces":
-        for name in ("LATTICE_TRIAL", "SHORT_TRIAL", "STRIDE", "BKZ_PAYS"):
+        for name in ("LATTICE_TRIAL", "SHORT_TRIAL", "BKZ_PAYS"):
             monkeypatch.setattr(planner, name, 1)
         for name in ("BATCH_NODES", "DIVE_NODES"):
             monkeypatch.setattr(driver, name, 2)

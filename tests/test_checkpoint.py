@@ -129,8 +129,9 @@ def test_a_torn_end_is_dropped_and_damage_is_refused():
         with pytest.raises(InputError, match=r"c\.ck: .* left as it is"):
             solve(model, checkpoint="c.ck")
         assert Path("c.ck").read_bytes() == damaged
-        Path("c.ck").write_bytes(whole[:place])
-        assert solve(model, checkpoint="c.ck").status == "infeasible"
+        for zeros in (0, 70_000) if place >= 90 else (0,):  # what a power cut may leave past the header
+            Path("c.ck").write_bytes(whole[:place] + bytes(zeros))
+            assert solve(model, checkpoint="c.ck").status == "infeasible"
 
 
 def test_a_checkpoint_of_another_model_is_refused():

@@ -6,8 +6,10 @@ from fractions import Fraction
 import pytest
 from hypothesis import given
 
+from benchmarks.families import facility_location
 from exactlex import InputError, Model, Objective, Row, Variable, enumerate_points, read, solve
 from exactlex.errors import ExactlexWarning
+from exactlex.search import planner
 from tests import oracle
 from tests.models import EXAMPLES, binary_model, chances, convex_model, random_model
 
@@ -186,3 +188,18 @@ def test_an_incumbent_is_checked_before_it_is_used():
 def test_bad_options_name_their_cause(options, cause):
     with pytest.raises(InputError, match=cause):
         solve(read(EXAMPLES / "omega.lp"), **options)
+
+
+def test_plain_branching_wins_where_cuts_only_slow_the_pivots(monkeypatch):
+    pytest.importorskip("exactlex.lp.words")
+    monkeypatch.setenv("EXACTLEX_ENGINE", "words")
+    choose, seen = planner.Planner.choose, []
+
+    def watched(chooser):
+        seen.append(choose(chooser))
+        return seen[-1]
+
+    monkeypatch.setattr(planner.Planner, "choose", watched)
+    model = facility_location(20, 2)
+    assert solve(model).objective == 8666  # as HiGHS finds
+    assert len(seen[-1].plan.scope.rows) == len(model.rows)

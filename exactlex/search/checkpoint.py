@@ -6,6 +6,7 @@ dropped. Each has checksums, which tell such a torn end from damage.
 
 import fcntl
 import json
+import math
 import os
 import time
 import zlib
@@ -74,8 +75,8 @@ class Checkpoint(Journal):
             if not found.startswith(b"%s%d " % (MAGIC, VERSION)):
                 self._refuse(f"the checkpoint is not of version {VERSION}")
             self._refuse("this is a checkpoint of another model")
-        offset = len(header)
-        while record := self._read(offset):
+        offset, end = len(header), self._end_of_data()
+        while record := self._read(offset, end):
             data, (start, length) = record
             self._index(data, offset)
             offset = start + length
@@ -89,18 +90,27 @@ class Checkpoint(Journal):
         elif "job" in data:
             self._notes[data["job"]] = offset
 
-    def _read(self, offset: int) -> tuple[Any, Extent] | None:
+    def _end_of_data(self) -> int:
+        """After a power cut, some file systems show the last writes as zeros. No record has that byte."""
+        end = self.file.seek(0, 2)
+        while True:
+            start = self.file.seek(max(0, end - (1 << 16)))
+            if data := self.file.read(end - start).rstrip(b"\0"):
+                return start + len(data)
+            end = start
+
+    def _read(self, offset: int, end: float = math.inf) -> tuple[Any, Extent] | None:
         """A record's data and the place of its text. None at the end, torn or not."""
         self.file.seek(offset)
         prefix = self.file.read(PREFIX_LENGTH)
-        if len(prefix) < PREFIX_LENGTH:
+        if len(prefix) < PREFIX_LENGTH or offset + PREFIX_LENGTH > end:
             return None
         try:
             data_length, text_length, checksum = (int(field, 16) for field in prefix.split()[:3])
             if prefix != _prefix(data_length, text_length, checksum):
                 raise ValueError
             body = self.file.read(data_length + text_length)
-            if len(body) < data_length + text_length:
+            if len(body) < data_length + text_length or self.file.tell() > end:
                 return None
             if zlib.crc32(body) != checksum:
                 raise ValueError

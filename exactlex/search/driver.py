@@ -77,7 +77,7 @@ class Driver:
             attempt = Attempt(journal, chosen, stored, self.budget, orders)
             return attempt, attempt.replay()
         trials = Trials(journal, key, self.budget, orders)
-        attempt = Planner(scope, goal, self.endless, self.budget, trials).choose()
+        attempt = Planner(scope, goal, self.endless, trials).choose()
         if attempt.key and not attempt.reason:  # else a later run must go on choosing
             journal.write_note(key, attempt.key)
         return attempt, [trials.points[attempt]]

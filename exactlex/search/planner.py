@@ -1,10 +1,6 @@
 """Chooses among thin directions, branch and cut, and plain branching, by trying them."""
 
-from dataclasses import replace
-
-from exactlex.budget import Budget, Stopped
-from exactlex.cuts.strengthen import Cutter
-from exactlex.exact import Exact
+from exactlex.budget import Stopped
 from exactlex.lattice.basis import has_bkz
 from exactlex.proof.scope import Refuted, Scope
 from exactlex.relaxation import Relaxation
@@ -12,24 +8,22 @@ from exactlex.search.attempt import Attempt
 from exactlex.search.completion import with_w
 from exactlex.search.directions import MAX_DIMENSION, Shape, name_form
 from exactlex.search.plan import Cone, Goal, Plan
+from exactlex.search.race import Race
 from exactlex.search.recession import Recession
 from exactlex.search.trials import Settled, Trials, bound_of
 
-LATTICE_TRIAL = 600  # nodes
+LATTICE_TRIAL = 1200  # nodes
 SHORT_TRIAL = 200
 PLAIN_TRIAL = 20_000
-STRIDE = 50  # nodes, between two looks at the effort
 LATTICE_FIRST = 100  # dimensions
-FREE_CUTS = 2e8  # the effort that cuts may take before plain branching races them
-LAGGING_SHARE = 0.5
 BKZ_PAYS = 8e7  # the estimated effort of a tree, which is mostly too low
 BKZ_BLOCK = 20
 
 
 class Planner:
-    def __init__(self, scope: Scope, goal: Goal, endless: str | None, budget: Budget, trials: Trials) -> None:
-        self.scope, self.goal, self.endless, self.budget, self.trials = scope.fork(), goal, endless, budget, trials
-        self.optimising = goal == "optimum"
+    def __init__(self, scope: Scope, goal: Goal, endless: str | None, trials: Trials) -> None:
+        self.scope, self.goal, self.endless, self.trials = scope.fork(), goal, endless, trials
+        self.budget, self.optimising = trials.budget, goal == "optimum"
         self.cone: Cone | None = None
 
     def choose(self) -> Attempt:
@@ -90,7 +84,7 @@ class Planner:
             return rivals
         # A search that would cost less than the reduction gets the chance to end first.
         while (cheapest := min(rivals, key=lambda attempt: attempt.effort)).effort * len(rivals) < shape.effort:
-            trials.advance(cheapest, cheapest.nodes + STRIDE)
+            trials.stride(cheapest)
         if trials.incumbent is not None:
             shape.cap_cost(trials.incumbent)
         if not (thin := trials.stored("lattice")):
@@ -112,46 +106,15 @@ class Planner:
         if not (attempt := self.trials.stored(name)):
             plan = self.shape.plan(self.goal, block)
             attempt = self.trials.begin(name, plan, self.relaxation.onto(plan.scope))
-        self.trials.advance(attempt, nodes)
+        for _ in self.trials.strides(attempt, nodes):
+            pass
         return attempt
 
     def _try_unit_directions(self) -> list[Attempt]:
-        """With cuts, and once those grow dear, without them too.
-
-        Cuts shrink some trees a thousandfold, but on other models they only make each pivot that much slower.
-        """
-        trials, scope = self.trials, self.scope.fork()
+        scope = self.scope.fork()
         directions = [name_form(scope, form) for form in self.cone.bounded] if self.cone else scope.integers
-        self.plain = trials.stored("plain")
         plan = Plan(scope, self.goal, directions, False, self.cone, self.endless)
-        self.cutter = Cutter(scope, self.optimising, self.budget)
-        solved = self._cut(plan) if directions else self.relaxation.onto(scope)
-        cut = trials.open("cuts", plan, solved)
-        while cut.nodes < SHORT_TRIAL:
-            trials.advance(cut, min(cut.nodes + STRIDE, SHORT_TRIAL))
-            self._keep_pace(plan, cut.effort, bound_of(cut))
-        rivals = [cut, self.plain] if self.plain else [cut]
-        # A bound that was really reached says more than an estimate.
-        return [attempt for attempt in rivals if bound_of(attempt) == max(map(bound_of, rivals))]
-
-    def _cut(self, plan: Plan) -> Relaxation:
-        cutter = self.cutter
-        try:
-            for bound in cutter.rounds({} if self.optimising else self.relaxation.basis()):
-                self._keep_pace(plan, 0, bound)
-        except Refuted:
-            raise self.trials.settle(plan, []) from None
-        except Stopped:
-            if cutter.solved:  # its bound is still worth a certificate, but a later run must go on cutting
-                self.trials.advance(self.trials.begin(None, plan, cutter.solved), 1)
-            raise
-        assert cutter.solved is not None
-        return cutter.solved
-
-    def _keep_pace(self, plan: Plan, branching: int, bound: Exact | float) -> None:
-        """Give plain branching as much effort as the cuts and their `branching` have had, or less while it lags."""
-        due = self.cutter.effort + branching - FREE_CUTS
-        if self.plain is None and due > 0 and (uncut := self.cutter.uncut()):
-            self.plain = self.trials.begin("plain", replace(plan, scope=uncut.scope), uncut)
-        while self.plain and self.plain.effort < (due if bound_of(self.plain) > bound else due * LAGGING_SHARE):
-            self.trials.advance(self.plain, self.plain.nodes + STRIDE)
+        if directions:
+            return Race(self.trials, plan).leaders({} if self.optimising else self.relaxation.basis(), SHORT_TRIAL)
+        self.trials.advance(attempt := self.trials.open("one LP", plan, self.relaxation.onto(scope)), SHORT_TRIAL)
+        return [attempt]

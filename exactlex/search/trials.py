@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections.abc import Iterator
 from fractions import Fraction
 
 from exactlex.budget import Budget, Stopped
@@ -12,6 +13,8 @@ from exactlex.search.journal import Journal
 from exactlex.search.plan import Orders, Piece, Plan
 from exactlex.search.walk import Walker
 
+STRIDE = 50  # nodes, between two looks at the effort
+TRIAL_EFFORT = 1e9  # ends a trial early, since the workers wait meanwhile
 DIVES = 12
 FEWEST_DIVES = 3
 
@@ -74,6 +77,15 @@ class Trials:
             if self._unless_settled(attempt).reason:
                 raise Stopped(attempt.reason)
 
+    def stride(self, attempt: Attempt) -> None:
+        self.advance(attempt, attempt.nodes + STRIDE)
+
+    def strides(self, attempt: Attempt, nodes: int) -> Iterator[None]:
+        """A trial of so many nodes, which pauses after each few."""
+        while attempt.nodes < nodes and attempt.effort < TRIAL_EFFORT:
+            self.advance(attempt, min(attempt.nodes + STRIDE, nodes))
+            yield
+
     def lend(self, attempt: Attempt) -> Attempt:
         if self._best is not None:
             attempt.borrow(self._best)
@@ -96,10 +108,10 @@ class Trials:
 
     def estimate(self, attempt: Attempt) -> float:
         """The effort of its whole tree. On a walker of its own, since the solutions that it meets are not kept."""
-        model = attempt.walker
-        model.relaxation.restore(model.root)
-        walker = Walker(attempt.plan, self.budget, model.relaxation.onto(attempt.plan.scope))
-        walker.pseudo_costs.records = model.pseudo_costs.records
+        own = attempt.walker
+        own.relaxation.restore(own.root)
+        walker = Walker(attempt.plan, self.budget, own.relaxation.onto(attempt.plan.scope))
+        walker.pseudo_costs.records = own.pseudo_costs.records
         if self.incumbent is not None:
             # Most of the search will run with a far better solution than today's.
             bound = bound_of(self.furthest())
