@@ -72,3 +72,27 @@ def test_a_batch_that_never_arrives_leaves_no_trace(monkeypatch):
 
     monkeypatch.setattr(Walker, "run_batch", lose_the_first_try)
     assert solve(LOOSE).objective == expected
+
+
+def test_a_lost_scheduler_ends_the_run_and_its_checkpoint_goes_on(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    absorb = Tree.absorb
+    with (
+        distributed.LocalCluster(
+            n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+        ) as cluster,
+        distributed.Client(cluster, timeout=1) as client,
+        monkeypatch.context() as patch,
+    ):
+
+        def absorb_and_close(tree, number, *rest):
+            if number > 3:
+                cluster.close()
+            absorb(tree, number, *rest)
+
+        patch.setattr(Tree, "absorb", absorb_and_close)
+        stopped = enumerate_points(LOOSE, scheduler=client, checkpoint="c.ck").finish()
+    assert (stopped.status, stopped.reason) == ("unknown", "the cluster failed: the scheduler is gone")
+    resumed, fresh = enumerate_points(LOOSE, checkpoint="c.ck").finish(), enumerate_points(LOOSE).finish()
+    assert (resumed.count, resumed.verified) == (fresh.count, True)
+    assert resumed.stats.nodes < fresh.stats.nodes

@@ -38,6 +38,12 @@ def certificate_path(arguments: Namespace) -> str:
 
 
 def _options(arguments: Namespace) -> Options:
+    if arguments.scheduler is not None:
+        import logging
+
+        # Dask logs tracebacks when its scheduler goes, and the run says so itself.
+        for name in ("distributed.client", "tornado.application"):
+            logging.getLogger(name).disabled = True
     return Options(
         method=arguments.method,
         certificate=None if arguments.no_certificate else certificate_path(arguments),

@@ -1,6 +1,7 @@
 """The same workers on a Dask cluster. Dask itself runs a lost worker's batch again."""
 
 import time
+from concurrent.futures import CancelledError
 from typing import Any
 
 from exactlex.budget import Stopped
@@ -31,7 +32,9 @@ class Cluster(Workers):
         from distributed import KilledWorker
 
         if not isinstance(error, KilledWorker):
-            raise Stopped(f"the cluster failed: {type(error).__name__}: {error}")
+            is_lost = isinstance(error, CancelledError | OSError) or self._client.status != "running"
+            cause = "the scheduler is gone" if is_lost else f"{type(error).__name__}: {error}"
+            raise Stopped(f"the cluster failed: {cause}")
 
     def close(self) -> None:
         self.cancel()

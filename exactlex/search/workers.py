@@ -53,7 +53,7 @@ class Workers:
         self._executor = self._executor or local_pool(self.jobs)
         try:
             future = self._executor.submit(work, self._key, plan, tasks, orders)
-        except concurrent.futures.BrokenExecutor as error:
+        except Exception as error:  # `finished` deals with it, as with any other loss
             future = concurrent.futures.Future()
             future.set_exception(error)
         self._running[future] = (numbers, tasks, orders)
