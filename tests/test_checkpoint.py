@@ -13,6 +13,7 @@ import psutil
 import pytest
 
 from exactlex import InputError, enumerate_points, read, solve, verify, write
+from exactlex.search import planner
 from tests import mutation
 from tests.conftest import EAGER
 from tests.models import EXAMPLES, LOOSE, ROOT, binary_model, convex_model, random_model
@@ -142,11 +143,14 @@ def test_a_checkpoint_of_another_model_is_refused():
     assert Path("c.ck").read_bytes() == before
 
 
-def test_files_of_format_version_1_still_open():
-    """The files in tests/stored are never regenerated."""
-    model = read(STORED / "v1.model.json")
+def test_files_of_format_version_1_still_open(monkeypatch):
+    """The files in tests/stored are never regenerated. Each checkpoint is of a search that had its plan."""
+    model, mixed = read(STORED / "v1.model.json"), read(STORED / "v1.optimum.model.json")
     assert verify(STORED / "v1.cert.json", model=model).claim == "all points"
-    shutil.copy(STORED / "v1.checkpoint", "c.ck")
-    resumed, fresh = enumerate_points(model, checkpoint="c.ck").finish(), enumerate_points(model).finish()
+    fresh, best = enumerate_points(model).finish(), solve(mixed)
+    monkeypatch.delattr(planner.Planner, "choose")
+    resumed = enumerate_points(model, checkpoint=shutil.copy(STORED / "v1.checkpoint", "a.ck")).finish()
     assert (resumed.count, resumed.verified) == (fresh.count, True)
     assert resumed.stats.nodes < fresh.stats.nodes
+    optimum = solve(mixed, checkpoint=shutil.copy(STORED / "v1.optimum.checkpoint", "b.ck"))
+    assert (optimum.objective, optimum.verified) == (best.objective, True)
