@@ -12,10 +12,9 @@ from exactlex.budget import Budget
 from exactlex.cuts import strengthen
 from exactlex.proof.scope import Scope
 from exactlex.relaxation import Relaxation
-from exactlex.search import trials
+from exactlex.search import estimate
 from exactlex.search.checkpoint import PREFIX_LENGTH
 from exactlex.search.directions import Shape
-from exactlex.search.walk import Walker
 from tests.models import SPLIT, binary_model, convex_model, random_model
 
 
@@ -65,12 +64,12 @@ def long_lp():
         (Budget, "pivot", long_lp()),
         (strengthen, "_separate", multiple_knapsack(20, 1)),
         (Shape, "_width", knapsack(10, 1)),
-        (Walker, "probe", SPLIT),
+        (estimate.Prober, "probe", SPLIT),
     ],
     ids=["first LP", "cuts", "widths", "estimates"],
 )
 def test_a_crash_loses_only_the_last_moment(monkeypatch, eager, owner, name, model):
-    monkeypatch.setattr(trials, "FEWEST_DIVES", trials.DIVES)
+    monkeypatch.setattr(estimate, "FEWEST_DIVES", estimate.DIVES)
     whole, expected = calls_until_a_crash(monkeypatch, owner, name, model, None)
     Path("c.ck").unlink()
     assert calls_until_a_crash(monkeypatch, owner, name, model, whole - 1) == (whole - 1, None)

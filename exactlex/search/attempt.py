@@ -1,5 +1,6 @@
 """One plan's search, kept in the journal piece by piece. A trial of a plan is the start of its search."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -46,11 +47,11 @@ class Attempt:
         most = self.orders.points
         return replace(self.orders, incumbent=self.tree.incumbent, points=most and most - self.tree.count)
 
-    def walk(self, nodes: int) -> Arrivals:
+    def walk(self, nodes: int, effort: float = math.inf) -> Arrivals:
         """The next task, on this core."""
         if not (numbers := self.tree.take(1)):
             return []
-        orders = replace(self.next_orders(), nodes=nodes, horizon=self.tree.horizon(numbers[0]))
+        orders = replace(self.next_orders(), nodes=nodes, effort=effort, horizon=self.tree.horizon(numbers[0]))
         return list(zip(numbers, self.walker.run_batch([self.tree.open[numbers[0]]], orders)))
 
     def absorb(self, arrivals: Arrivals) -> Iterator[Points]:

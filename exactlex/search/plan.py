@@ -1,5 +1,6 @@
 """The data that a search runs on: what goes to a worker, comes back from it, and enters a checkpoint."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -63,4 +64,5 @@ class Orders:
     horizon: float | None = None  # cases that cost more than this are left for later
     points: int | None = None  # stop after this many
     writes_steps: bool = True
+    effort: float = math.inf
     patience: float | None = None  # seconds, after which dives and trial splits are cut short

@@ -7,10 +7,11 @@ from exactlex.relaxation import Relaxation
 from exactlex.search.attempt import Attempt
 from exactlex.search.completion import with_w
 from exactlex.search.directions import MAX_DIMENSION, Shape, name_form
+from exactlex.search.estimate import estimate
 from exactlex.search.plan import Cone, Goal, Plan
 from exactlex.search.race import Race
 from exactlex.search.recession import Recession
-from exactlex.search.trials import Settled, Trials, bound_of
+from exactlex.search.trials import TRIAL_EFFORT, Settled, Trials, bound_of
 
 LATTICE_TRIAL = 1200  # nodes
 SHORT_TRIAL = 200
@@ -51,7 +52,7 @@ class Planner:
         rivals = self._rivals()
         if len(rivals) == 1:
             return rivals[0]
-        efforts = {attempt: self.trials.estimate(attempt) for attempt in rivals}
+        efforts = {attempt: estimate(self.trials, attempt) for attempt in rivals}
         best = min(rivals, key=efforts.__getitem__)
         if best.plan.in_order and efforts[best] > BKZ_PAYS and has_bkz():
             return self._try_lattice("bkz", 1, BKZ_BLOCK)
@@ -93,7 +94,7 @@ class Planner:
                 return rivals  # the unit directions are the thin ones
             thin = trials.begin("lattice", plan, self.relaxation.onto(plan.scope))
         before = trials.incumbent
-        trials.advance(thin, SHORT_TRIAL)
+        trials.advance(thin, SHORT_TRIAL, TRIAL_EFFORT)
         # No estimate is needed if the unit directions found both the best solution and the better bound.
         is_behind = trials.orders.incumbent != before == trials.incumbent and bound_of(thin) < bound_of(rivals[0])
         return rivals if is_behind else [*rivals, thin]
@@ -106,8 +107,7 @@ class Planner:
         if not (attempt := self.trials.stored(name)):
             plan = self.shape.plan(self.goal, block)
             attempt = self.trials.begin(name, plan, self.relaxation.onto(plan.scope))
-        for _ in self.trials.strides(attempt, nodes):
-            pass
+        self.trials.advance(attempt, nodes, TRIAL_EFFORT)
         return attempt
 
     def _try_unit_directions(self) -> list[Attempt]:

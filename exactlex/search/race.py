@@ -14,7 +14,7 @@ from exactlex.proof.scope import Refuted
 from exactlex.relaxation import Relaxation
 from exactlex.search.attempt import Attempt
 from exactlex.search.plan import Plan
-from exactlex.search.trials import Trials, bound_of
+from exactlex.search.trials import TRIAL_EFFORT, Trials, bound_of
 
 FREE_CUTS = 2e8  # the effort that cuts may take before plain branching sets out
 LAGGING_SHARE = 0.5  # of their effort, for plain branching while its bound is no better
@@ -30,7 +30,8 @@ class Race:
     def leaders(self, basis: Basis, nodes: int) -> list[Attempt]:
         """After a trial of so many nodes with cuts. A bound that was really reached says more than an estimate."""
         cut = self.trials.open("cuts", self.plan, self._cut(basis))
-        for _ in self.trials.strides(cut, nodes):
+        while cut.nodes < nodes and cut.effort < TRIAL_EFFORT:
+            self.trials.stride(cut, nodes, TRIAL_EFFORT)
             self._keep_pace(cut.effort, bound_of(cut))
         rivals = [cut, self.plain] if self.plain else [cut]
         return [attempt for attempt in rivals if bound_of(attempt) == max(map(bound_of, rivals))]

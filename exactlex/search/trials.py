@@ -1,9 +1,7 @@
 """The attempts that a search makes before it keeps to one. They share their solutions."""
 
 import math
-import random
-from collections.abc import Iterator
-from fractions import Fraction
+import sys
 
 from exactlex.budget import Budget, Stopped
 from exactlex.exact import Exact
@@ -11,12 +9,9 @@ from exactlex.relaxation import Relaxation
 from exactlex.search.attempt import Attempt, Points
 from exactlex.search.journal import Journal
 from exactlex.search.plan import Orders, Piece, Plan
-from exactlex.search.walk import Walker
 
 STRIDE = 50  # nodes, between two looks at the effort
 TRIAL_EFFORT = 1e9  # ends a trial early, since the workers wait meanwhile
-DIVES = 12
-FEWEST_DIVES = 3
 
 
 class Settled(Exception):
@@ -68,23 +63,17 @@ class Trials:
             self._take(attempt, found)
         return Settled(attempt)
 
-    def advance(self, attempt: Attempt, nodes: int) -> None:
-        """Go on until the attempt has had this many nodes. Raises Settled or Stopped."""
-        while attempt.nodes < nodes:
-            self.lend(attempt)
-            for points in attempt.absorb(attempt.walk(nodes - attempt.nodes)):
+    def advance(self, attempt: Attempt, nodes: int, effort: float = math.inf) -> None:
+        """Go on until the attempt has had this many nodes, or this effort. Raises Settled or Stopped."""
+        while attempt.nodes < nodes and attempt.effort < effort:
+            for points in attempt.absorb(self.lend(attempt).walk(nodes - attempt.nodes, effort - attempt.effort)):
                 self._take(attempt, points)
             if self._unless_settled(attempt).reason:
                 raise Stopped(attempt.reason)
 
-    def stride(self, attempt: Attempt) -> None:
-        self.advance(attempt, attempt.nodes + STRIDE)
-
-    def strides(self, attempt: Attempt, nodes: int) -> Iterator[None]:
-        """A trial of so many nodes, which pauses after each few."""
-        while attempt.nodes < nodes and attempt.effort < TRIAL_EFFORT:
-            self.advance(attempt, min(attempt.nodes + STRIDE, nodes))
-            yield
+    def stride(self, attempt: Attempt, nodes: int = sys.maxsize, effort: float = math.inf) -> None:
+        """A few nodes more, within those limits."""
+        self.advance(attempt, min(attempt.nodes + STRIDE, nodes), effort)
 
     def lend(self, attempt: Attempt) -> Attempt:
         if self._best is not None:
@@ -105,25 +94,6 @@ class Trials:
     def furthest(self) -> Attempt:
         """The one that proves most as it stands."""
         return max(self.points, key=lambda attempt: (bound_of(attempt), attempt.tree.count))
-
-    def estimate(self, attempt: Attempt) -> float:
-        """The effort of its whole tree. On a walker of its own, since the solutions that it meets are not kept."""
-        own = attempt.walker
-        own.relaxation.restore(own.root)
-        walker = Walker(attempt.plan, self.budget, own.relaxation.onto(attempt.plan.scope))
-        walker.pseudo_costs.records = own.pseudo_costs.records
-        if self.incumbent is not None:
-            # Most of the search will run with a far better solution than today's.
-            bound = bound_of(self.furthest())
-            guess = self.incumbent if isinstance(bound, float) else bound + Fraction(self.incumbent - bound, 10)
-            walker.offer(guess // 1 + 1 if walker.relaxation.rounds_cost else guess)
-        with self.budget.notes.job(lambda: ("estimate", attempt.key)) as job:
-            efforts: list[float] = list(job.saved or [])
-            job.state = efforts.copy
-            enough = self.budget.effort + attempt.effort
-            while len(efforts) < (DIVES if self.budget.effort < enough else FEWEST_DIVES):
-                efforts.append(walker.probe(random.Random(len(efforts)), self.orders))
-        return sum(efforts) / len(efforts)
 
 
 def bound_of(attempt: Attempt) -> Exact | float:

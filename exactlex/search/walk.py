@@ -5,7 +5,6 @@ another, until the Farkas dual of an empty P(y,k) rules out all the values beyon
 """
 
 import math
-import random
 import time
 from typing import NamedTuple
 
@@ -69,6 +68,7 @@ class Walker:
         self.incumbent: Exact | None = None
         self.cutoff: tuple[int, int, int] | None = None
         self.lines: list[str] = []
+        self.until = self.most_effort = math.inf  # where the batch ends
         self.give_up = math.inf  # the time after which dives and trial splits are cut short
         self.piece, self.writes, self.level, self.forms = Piece(), True, 0, 0
 
@@ -89,18 +89,19 @@ class Walker:
         """Pieces for the first few tasks: as many as the orders allow, and at least one."""
         pieces: list[Piece] = []
         nodes, points = orders.nodes, orders.points or math.inf
-        until = time.monotonic() + (orders.seconds or math.inf)
+        self.until = time.monotonic() + (orders.seconds or math.inf)
+        self.most_effort = self.budget.effort + orders.effort
         self.writes, self.give_up = orders.writes_steps, time.monotonic() + (orders.patience or math.inf)
         # A solution from an earlier batch counts only if it arrived.
         self.incumbent = self.cutoff = None
         self.offer(orders.incumbent)
         for task in tasks:
             before = self.budget.effort
-            pieces.append(piece := self._run(task, nodes, points, until, orders.horizon))
+            pieces.append(piece := self._run(task, nodes, points, orders.horizon))
             piece.effort = self.budget.effort - before
             self.own_effort += piece.effort
             nodes, points = nodes - piece.nodes, points - len(piece.points)
-            if nodes <= 0 or points <= 0 or piece.reason or time.monotonic() > until:
+            if nodes <= 0 or points <= 0 or piece.reason or self._is_late():
                 break
         return pieces
 
@@ -110,7 +111,7 @@ class Walker:
         for form, sign, value in task.bounds:
             self.relaxation.tighten(self.relaxation.variable(form), sign, value)
 
-    def _run(self, task: Task, nodes: int, points: float, until: float, horizon: float | None) -> Piece:
+    def _run(self, task: Task, nodes: int, points: float, horizon: float | None) -> Piece:
         self._enter(task)
         relaxation, piece = self.relaxation, self.piece
         stack: list[Waiting] = []
@@ -130,7 +131,7 @@ class Walker:
                     stack.append(
                         Waiting(snapshot, (variable, -sign, value + sign), path, self.level, self.forms, share)
                     )
-                    spent = piece.nodes >= nodes or time.monotonic() > until
+                    spent = piece.nodes >= nodes or self._is_late()
                     if spent or self._is_beyond(horizon):
                         self._leave_open(task, stack[-1]._replace(choice=choice))
                         choice = None
@@ -139,7 +140,7 @@ class Walker:
                         return self._finish()
                     waiting = stack.pop()
                     relaxation.restore(waiting.snapshot, keep=False)
-                    spent = piece.nodes >= nodes or len(piece.points) >= points or time.monotonic() > until
+                    spent = piece.nodes >= nodes or len(piece.points) >= points or self._is_late()
                     if spent or self._is_beyond(horizon):
                         self._leave_open(task, waiting)
                     else:
@@ -176,6 +177,9 @@ class Walker:
                 self.diving_effort += budget.effort - before
                 self.relaxation.restore(start)
         return False
+
+    def _is_late(self) -> bool:
+        return self.budget.effort > self.most_effort or time.monotonic() > self.until
 
     def _is_beyond(self, horizon: float | None) -> bool:
         return horizon is not None and self.piece.nodes > PLUNGE_NODES and self.pseudo_costs.level() > horizon
@@ -302,32 +306,6 @@ class Walker:
                 self.diver.guide = {j: int(point[j]) for j in self.integers}
         elif self.plan.goal == "all" and self.writes:
             self.lines.append(steps.point(point))
-
-    def probe(self, chance: random.Random, orders: Orders) -> float:
-        """One of Knuth's random dives. On average, it gives the effort of the whole tree."""
-        self.writes, self.give_up = False, time.monotonic() + (orders.patience or math.inf)
-        self._enter(Task([], len(self.scope.forms)))
-        choice, weight, total = self._solve_case(None), 1.0, 0.0
-        while choice is not None and self.piece.nodes < 20 * len(self.plan.directions):
-            variable, sign, value = choice
-            halves, before, effort = (
-                [choice, (variable, -sign, value + sign)],
-                self.relaxation.save(),
-                self.budget.effort,
-            )
-            chance.shuffle(halves)
-            alive = []
-            for half in halves:
-                if self._solve_lp(half) is Status.OPTIMAL:
-                    alive.append((half, self.relaxation.save()))
-                self.relaxation.restore(before)
-            total += weight * (self.budget.effort - effort + 2 * self.node_effort)
-            if not alive or time.monotonic() > self.give_up:
-                break
-            weight = min(weight * len(alive), 1e200)
-            self.relaxation.restore(alive[0][1], keep=False)
-            choice = self._solve_case(None)
-        return total
 
 
 def _bounds(task: Task, path: Path) -> list[tuple[int, int, int]]:
