@@ -1,7 +1,7 @@
 """Two jobs against one, or a projection to many workers.
 
 python -m benchmarks.parallel measure MODEL...
-python -m benchmarks.parallel project MODEL     (an infeasible one)
+python -m benchmarks.parallel project MODEL
 """
 
 import heapq
@@ -19,7 +19,7 @@ from exactlex import read
 from exactlex.budget import Budget
 from exactlex.formats import stem
 from exactlex.proof.scope import Scope
-from exactlex.search.driver import BATCH_TASKS, HUNGRY_SECONDS
+from exactlex.search.batches import HUNGRY_SECONDS, next_batch
 from exactlex.search.journal import Journal
 from exactlex.search.plan import Orders, Task
 from exactlex.search.planner import Planner
@@ -63,44 +63,66 @@ def two_jobs(paths: list[str]) -> str:
 @dataclass
 class Measured:
     seconds: float
-    handling: float  # on the coordinator
+    storing: float  # the coordinator's time for its steps
+    shipping: float  # and for the task itself, if that travels
     share: float
     children: list["Measured"]
 
 
+def _round_trip(value: object) -> float:
+    began = time.perf_counter()
+    pickle.loads(pickle.dumps(value))
+    return time.perf_counter() - began
+
+
 def record(path: str) -> tuple[float, list[Measured], list[Measured]]:
-    """The seconds of planning, the first tasks, and all tasks, each cut off as for a hungry pool."""
-    budget = Budget()
-    trials = Trials(Journal.temporary(None), None, budget, Orders(0, points=1))
-    start = Planner(Scope.of(read(path)), "point", None, trials).choose()
+    """The seconds of planning, the first tasks, and all tasks of the whole tree, each cut off as for a hungry pool."""
+    budget, journal = Budget(), Journal.temporary(None)
+    start = Planner(Scope.of(read(path)), "point", None, Trials(journal, None, budget, Orders(0, points=1))).choose()
     planning, first, every = budget.seconds, list[Measured](), []
     waiting: list[tuple[Task, list[Measured]]] = [(hole, first) for hole in start.tree.open.values()]
     while waiting:
         (task, siblings), began = waiting.pop(), time.perf_counter()
         [piece] = start.walker.run_batch([task], Orders(10**9, HUNGRY_SECONDS))
         walked = time.perf_counter()
-        pickle.loads(pickle.dumps(piece))
-        every.append(Measured(walked - began, time.perf_counter() - walked, task.share, []))
+        journal.store_piece(None, 0, piece)
+        storing = time.perf_counter() - walked + _round_trip(piece.parts)
+        every.append(Measured(walked - began, storing, _round_trip(task), task.share, []))
         siblings.append(every[-1])
         waiting += [(hole, every[-1].children) for hole in piece.holes]
     return planning, first, every
 
 
+def _walk(batch: list[Measured], limit: float) -> tuple[float, float, list[Measured]]:
+    """A worker's time, the coordinator's, and what is left open."""
+    left, seconds, handling = batch[::-1], 0.0, 0.0
+    while left and seconds < limit:
+        task = left.pop()
+        seconds, handling = seconds + task.seconds, handling + task.storing
+        left += reversed(task.children)
+    return seconds, handling + sum(task.shipping for task in left), left
+
+
 def replay(first: list[Measured], workers: int, dispatch: float) -> float:
-    """The time until the last task is done. The coordinator deals with one batch at a time."""
-    ready, running, now = list(first), list[tuple[float, int, list[Measured]]](), 0.0
+    """The time until the last task is done, under the driver's own rule for batches."""
+    ready, free_at, now = list(first), [0.0] * workers, 0.0
+    running: list[tuple[float, int, float, list[Measured]]] = []
     while ready or running:
         ready.sort(key=lambda task: -task.share)
-        while ready and (idle := workers - len(running)):
-            batch, seconds, most = list[Measured](), 0.0, min(BATCH_TASKS, len(ready) // idle or 1)
-            while len(batch) < most and seconds < HUNGRY_SECONDS:
-                batch.append(ready.pop())
-                seconds += batch[-1].seconds
+        while ready and (idle := 2 * workers - len(running)):
+            limits = next_batch(len(ready), idle, len(running))
+            last = [ready.pop(0)] if limits.with_largest else []
+            batch = [ready.pop() for _ in range(min(limits.tasks - len(last), len(ready)))] + last
+            seconds, handling, left = _walk(batch, limits.seconds)
             now += dispatch
-            heapq.heappush(running, (now + seconds, id(batch), batch))
-        end, _, batch = heapq.heappop(running)
-        now = max(now, end) + sum(task.handling for task in batch)
-        ready += [child for task in batch for child in task.children]
+            end = max(now, heapq.heappop(free_at)) + seconds
+            heapq.heappush(free_at, end)
+            heapq.heappush(running, (end, id(left), handling, left))
+        woken = now = max(now, running[0][0])
+        while running and running[0][0] <= woken:
+            _, _, handling, left = heapq.heappop(running)
+            now += handling
+            ready += left
     return now
 
 

@@ -1,11 +1,12 @@
 """A pool of local processes, none of which outlives its run."""
 
-import concurrent.futures
+import multiprocessing.connection
 import os
 import signal
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 
@@ -24,19 +25,33 @@ def _follow_parent(parent: int, prepare: Callable[[Any], None] | None, argument:
         prepare(argument)
 
 
-def local_pool(
-    jobs: int, prepare: Callable[[Any], None] | None = None, argument: Any = None
-) -> "concurrent.futures.ProcessPoolExecutor":
-    """Each worker first calls `prepare(argument)`."""
-    import multiprocessing
+class LocalPool(ProcessPoolExecutor):
+    """Python's pool can wait for ever on a worker that died halfway through a message, so this one looks after that.
 
-    # Forking starts at once and needs no guard in the user's script, but it is unsafe beside threads.
-    can_fork = "fork" in multiprocessing.get_all_start_methods() and threading.active_count() == 1
-    context = multiprocessing.get_context("fork" if can_fork else "spawn")
-    return concurrent.futures.ProcessPoolExecutor(jobs, context, _follow_parent, (os.getpid(), prepare, argument))
+    Do not cancel its futures: before Python 3.12, a pool that then breaks fails on them.
+    """
 
+    def __init__(self, jobs: int, prepare: Callable[[Any], None] | None = None, argument: Any = None) -> None:
+        """Each worker first calls `prepare(argument)`."""
+        # Forking starts at once and needs no guard in the user's script, but it is unsafe beside threads.
+        can_fork = "fork" in multiprocessing.get_all_start_methods() and threading.active_count() == 1
+        context = multiprocessing.get_context("fork" if can_fork else "spawn")
+        super().__init__(jobs, context, _follow_parent, (os.getpid(), prepare, argument))
+        inner: Any = self  # nothing public leads to the processes or the pipes
+        self._workers, self._pipe_ends = inner._processes, (inner._result_queue._writer, inner._call_queue._reader)
 
-def stop_pool(pool: "concurrent.futures.ProcessPoolExecutor") -> None:
-    for process in list((pool._processes or {}).values()):
-        process.kill()
-    pool.shutdown(cancel_futures=True)
+    def notice_losses(self) -> None:
+        """Call this while waiting. If a worker has died, every open future then fails with BrokenExecutor."""
+        if multiprocessing.connection.wait([worker.sentinel for worker in list(self._workers.values())], 0):
+            self._break()
+
+    def _break(self) -> None:
+        for worker in list(self._workers.values()):
+            worker.kill()
+        # With the workers' ends of both pipes closed here too, nothing can block on them.
+        for end in self._pipe_ends:
+            end.close()
+
+    def stop(self) -> None:
+        self._break()
+        self.shutdown()

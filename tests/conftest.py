@@ -3,14 +3,16 @@ import json
 import pytest
 
 from exactlex.cli import main
-from exactlex.search import directions, driver, planner, race, trials
+from exactlex.search import batches, directions, driver, planner, race, trials
 
 # Small pieces from the first moment, so that a short search is spread out and saved often.
-EAGER = {"ALONE_SECONDS": -1, "WORKER_SECONDS": 0.003, "HUNGRY_SECONDS": 0.003, "BATCH_NODES": 15, "DIVE_NODES": 15}
+EAGER = {"ALONE_SECONDS": -1, "BATCH_NODES": 15, "DIVE_NODES": 15}
 
 
 @pytest.fixture
 def eager(monkeypatch):
+    for name in ("WORKER_SECONDS", "HUNGRY_SECONDS", "MOST_SECONDS"):
+        monkeypatch.setattr(batches, name, 0.003)
     for name, value in EAGER.items():
         monkeypatch.setattr(driver, name, value)
     for name in ("LATTICE_TRIAL", "SHORT_TRIAL"):

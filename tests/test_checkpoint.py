@@ -24,7 +24,8 @@ STORED = ROOT / "tests" / "stored"
 SCRIPT = f"""
 import sys
 from exactlex.cli import main
-from exactlex.search import driver, planner
+from exactlex.search import batches, driver, planner
+batches.WORKER_SECONDS = batches.HUNGRY_SECONDS = batches.MOST_SECONDS = 0.003
 vars(driver).update({EAGER})
 planner.LATTICE_TRIAL = planner.SHORT_TRIAL = 5
 sys.exit(main(sys.argv[1:]))

@@ -23,8 +23,11 @@ def short_stretches(monkeypatch):
 @pytest.fixture
 def on_threads(monkeypatch):
     """Quicker to start than processes, for tests that check hundreds of files."""
-    monkeypatch.setattr(stretches, "local_pool", lambda jobs, learn, head: ThreadPoolExecutor(1, "", learn, (head,)))
-    monkeypatch.setattr(stretches, "stop_pool", ThreadPoolExecutor.shutdown)
+
+    class ThreadPool(ThreadPoolExecutor):
+        stop = ThreadPoolExecutor.shutdown
+
+    monkeypatch.setattr(stretches, "LocalPool", lambda jobs, learn, head: ThreadPool(1, "", learn, (head,)))
 
 
 def outcome(check, *arguments):

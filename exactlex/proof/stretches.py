@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 from exactlex import checker
 from exactlex.errors import InputError
 from exactlex.files import PathLike
-from exactlex.processes import local_pool, stop_pool
+from exactlex.processes import LocalPool
 
 BACKLOG = 3  # stretches for each worker
 
@@ -120,7 +120,7 @@ class _Dealer(ExitStack):
     def __init__(self, path: PathLike, jobs: int) -> None:
         super().__init__()
         self.jobs, self.items = jobs, checker.read(path, self._open)
-        self.pool: concurrent.futures.Executor | None = None
+        self.pool: LocalPool | None = None
         self.running: set[concurrent.futures.Future[bool]] = set()
 
     def _open(self, file: io.BufferedReader) -> checker.Reader:
@@ -144,8 +144,8 @@ class _Dealer(ExitStack):
 
     def _deal(self, stretches: Iterator[_Stretch]) -> None:
         if self.pool is None:
-            self.pool = local_pool(self.jobs, _learn, self.head)
-            self.callback(stop_pool, self.pool)
+            self.pool = LocalPool(self.jobs, _learn, self.head)
+            self.callback(self.pool.stop)
         after = pickle.dumps(_state(self.proof))
         for (text,) in stretches:
             _Skimmer(self.proof).skim(text)

@@ -68,6 +68,7 @@ class Attempt:
         """Absorb what an earlier run stored."""
         for number, piece, parts in self.journal.stored_pieces(self.key):
             yield self._count(number, piece, parts)
+        self.tree.forget_finished()
 
     def _count(self, number: int, piece: Piece, parts: list[Extent]) -> Points:
         self.tree.absorb(number, piece, parts)

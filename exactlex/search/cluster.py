@@ -36,6 +36,14 @@ class Cluster(Workers):
             cause = "the scheduler is gone" if is_lost else f"{type(error).__name__}: {error}"
             raise Stopped(f"the cluster failed: {cause}")
 
+    def _look_after(self) -> None:
+        """Dask does."""
+
+    def cancel(self) -> None:
+        for future in self._running:
+            future.cancel()
+        super().cancel()
+
     def close(self) -> None:
         self.cancel()
         if self._owns_client:

@@ -9,6 +9,7 @@ from exactlex.proof import steps
 from exactlex.proof.scope import Scope
 from exactlex.proof.spool import Extent
 from exactlex.search.attempt import Arrivals, Attempt, Points
+from exactlex.search.batches import next_batch
 from exactlex.search.journal import Journal
 from exactlex.search.plan import Goal, Orders
 from exactlex.search.planner import Planner
@@ -18,11 +19,8 @@ from exactlex.search.workers import Workers
 
 BATCH_NODES = 2000
 DIVE_NODES = 150  # when optimising, so that the best bound gets its turn
-BATCH_TASKS = 16
 SLICE_SECONDS = 2.0  # between two pieces of a checkpoint
 PATIENCE_SECONDS = 5.0  # after which a slow node must make do without dives and trial splits
-WORKER_SECONDS = 0.25
-HUNGRY_SECONDS = 0.02  # while there are too few tasks to go round
 ALONE_SECONDS = 0.3  # before any worker is started
 ENDLESS_NODES = 20_000
 
@@ -83,15 +81,12 @@ class Driver:
         return attempt, [trials.points[attempt]]
 
     def _gather(self, workers: Workers, tree: Tree, orders: Orders) -> Arrivals:
-        """Keep every worker busy, and wait a moment for a batch.
-
-        A batch ends after a short time and hands back what it left open. That is how uneven subtrees are
-        split again, and how a better incumbent reaches everyone.
-        """
-        while (idle := workers.idle()) and (numbers := tree.take(min(BATCH_TASKS, tree.waiting // idle or 1))):
-            seconds = WORKER_SECONDS if tree.waiting >= idle else HUNGRY_SECONDS
-            batch = replace(orders, nodes=10**9, seconds=seconds, horizon=tree.horizon(numbers[0]))
-            workers.submit(tree.plan, numbers, [tree.open[number] for number in numbers], batch)
+        """Keep every worker busy, and wait a moment for a batch."""
+        while (idle := workers.idle()) and tree.waiting:
+            limits = next_batch(tree.waiting, idle, workers.running)
+            if numbers := tree.take(limits.tasks, limits.with_largest):
+                batch = replace(orders, nodes=10**9, seconds=limits.seconds, horizon=tree.horizon(numbers[0]))
+                workers.submit(tree.plan, numbers, [tree.open[number] for number in numbers], batch)
         self.budget.check()
         arrivals: Arrivals = []
         for numbers, pieces, pivots in workers.finished():

@@ -1,6 +1,6 @@
 """One search: its open tasks, the pieces of proof that have come in, and what they have found."""
 
-import heapq
+import bisect
 from array import array
 from collections.abc import Iterator
 from itertools import chain
@@ -23,7 +23,7 @@ class Tree:
         self.count = 0
         self.open = {0: Task([], len(plan.scope.forms))}
         self.closed_share = 0.0
-        self._queue = [(0.0, 0)]
+        self._queue = [(0.0, 0)]  # sorted, with the next task last
         # For each finished task: its first hole, and then its parts' extents. Packed, as a long run has millions.
         self._done: dict[int, array[int]] = {}
         self._next = 1
@@ -50,19 +50,28 @@ class Tree:
             task = self.open[number]
             # The best bound first when optimising, and else the deepest task, which keeps the queue short.
             key = task.share if task.least_cost is None else rough(task.least_cost)
-            heapq.heappush(self._queue, (key, -number))
+            bisect.insort(self._queue, (-key, number))
 
-    def take(self, most: int) -> list[int]:
-        """The next tasks. One that cannot beat the incumbent stays open, and the claim will cover it."""
+    def take(self, most: int, with_largest: bool = False) -> list[int]:
+        """The next tasks. `with_largest` makes the last of them the one nearest the root, unless optimising."""
+        last = self._take_from(0, 1) if with_largest and self.plan.goal != "optimum" else []
+        return self._take_from(-1, most - len(last)) + last
+
+    def _take_from(self, end: int, most: int) -> list[int]:
+        """A task that cannot beat the incumbent gets no piece, and the claim will cover it."""
         taken: list[int] = []
         while self._queue and len(taken) < most:
-            number = -heapq.heappop(self._queue)[1]
+            number = self._queue.pop(end)[1]
             if number in self.open:
                 if self._is_needless(self.open[number]):
                     self.closed_share += self.open.pop(number).share
                 else:
                     taken.append(number)
         return taken
+
+    def forget_finished(self) -> None:
+        """Replayed pieces never took their tasks from the queue."""
+        self._queue = [entry for entry in self._queue if entry[1] in self.open]
 
     def _is_needless(self, task: Task) -> bool:
         return task.least_cost is not None and self.incumbent is not None and task.least_cost >= self.incumbent

@@ -7,7 +7,6 @@ from typing import Any
 
 from exactlex.budget import Budget
 from exactlex.errors import InputError
-from exactlex.processes import local_pool, stop_pool
 from exactlex.search.plan import Orders, Piece, Plan, Task
 from exactlex.search.walk import Walker
 
@@ -40,9 +39,13 @@ class Workers:
         self._key = ""
         self._losses = 0
 
+    @property
+    def running(self) -> int:
+        return len(self._running)
+
     def idle(self) -> int:
         """Each worker has a second batch waiting, so that it never waits for the coordinator."""
-        return max(0, 2 * self.jobs - len(self._running))
+        return max(0, 2 * self.jobs - self.running)
 
     def submit(self, plan: Plan, numbers: list[int], tasks: list[Task], orders: Orders) -> None:
         if plan is not self._plan:
@@ -50,7 +53,10 @@ class Workers:
         self._send(None, numbers, tasks, orders)
 
     def _send(self, plan: Plan | None, numbers: list[int], tasks: list[Task], orders: Orders) -> None:
-        self._executor = self._executor or local_pool(self.jobs)
+        if self._executor is None:
+            from exactlex.processes import LocalPool  # which a small run is spared
+
+            self._executor = LocalPool(self.jobs)
         try:
             future = self._executor.submit(work, self._key, plan, tasks, orders)
         except Exception as error:  # `finished` deals with it, as with any other loss
@@ -61,6 +67,8 @@ class Workers:
     def finished(self) -> list[tuple[list[int], list[Piece], int]]:
         """Each finished batch: its tasks, the pieces of the first few, and its pivots. A lost one has none."""
         done, _ = concurrent.futures.wait(self._running, WAIT_SECONDS, concurrent.futures.FIRST_COMPLETED)
+        if not done:
+            self._look_after()
         batches: list[tuple[list[int], list[Piece], int]] = []
         for future in done:
             try:
@@ -78,6 +86,10 @@ class Workers:
                 self._losses = 0
         return batches
 
+    def _look_after(self) -> None:
+        if self._executor is not None:
+            self._executor.notice_losses()
+
     def _survive(self, error: Exception) -> None:
         if not isinstance(error, concurrent.futures.BrokenExecutor):
             raise error
@@ -87,11 +99,10 @@ class Workers:
         self.close()
 
     def cancel(self) -> None:
-        for future in self._running:
-            future.cancel()
+        """Local batches are short, and are left to run out."""
         self._running.clear()
 
     def close(self) -> None:
         if self._executor is not None:
-            stop_pool(self._executor)
+            self._executor.stop()
             self._executor = None
