@@ -1,6 +1,7 @@
 """`verify`: the trusted checker, and the test that a certificate is about a given model."""
 
 import warnings
+from pathlib import Path
 
 from exactlex import checker
 from exactlex.equivalence import difference
@@ -23,6 +24,8 @@ def verify(certificate: PathLike, *, model: Model | None = None, jobs: int = 1) 
     """
     if jobs < 1:
         raise InputError("jobs must be at least 1")
+    if Path(certificate).is_fifo():
+        raise InputError(f"{certificate}: a certificate is read more than once, so it cannot come through a pipe")
     stated = None
     try:
         if is_vipr(certificate):

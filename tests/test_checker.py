@@ -3,6 +3,7 @@
 import ast
 import gzip
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -10,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from exactlex import InternalError, Model, Row, checker, read, solve, verify, write
+from exactlex import InputError, InternalError, Model, Row, checker, read, solve, verify, write
 from exactlex.proof import steps
 from tests import examples
 from tests.models import EXAMPLES
@@ -74,6 +75,12 @@ def test_any_json_layout():
     for layout in layouts("split3a"):
         Path("c.json").write_bytes(layout)
         assert verify("c.json").claim == "infeasible"
+
+
+def test_a_pipe_is_refused_as_such():
+    os.mkfifo("c.json")
+    with pytest.raises(InputError, match="pipe"):
+        verify("c.json")
 
 
 def test_a_value_may_straddle_any_chunk_boundary():

@@ -17,7 +17,7 @@ from tests.test_forgeries import written
 
 @pytest.fixture(autouse=True)
 def short_stretches(monkeypatch):
-    monkeypatch.setattr(stretches, "_length", lambda state: 150)
+    monkeypatch.setattr(stretches, "_length", lambda *_: 150)
 
 
 @pytest.fixture
@@ -53,7 +53,7 @@ def test_workers_check_a_true_proof_in_any_layout(name):
 def test_true_proofs_of_every_claim_are_guessed_right_and_their_mutants_get_the_same_verdict(on_threads, monkeypatch):
     chance, dealt, refused = random.Random(7), 0, 0
     for _ in range(60):
-        monkeypatch.setattr(stretches, "_length", lambda state: chance.choice([1, 40, 150, 600]))
+        monkeypatch.setattr(stretches, "_length", lambda *_: chance.choice([1, 40, 150, 600]))
         original = mutation.true_certificate(chance, Path("true.json"))
         dealt += without_the_plain_checker("true.json")
         for _ in range(10):

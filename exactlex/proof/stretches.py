@@ -8,6 +8,7 @@ the guess comes out. So the states form one unbroken run of the checker, and a w
 import concurrent.futures
 import io
 import itertools
+import os
 import pickle
 import re
 from collections.abc import Iterator
@@ -72,34 +73,39 @@ class _Skimmer(checker.Proof):
 
     def skim(self, text: str) -> None:
         """A case that is closed within the text leaves nothing behind but its split and its count of points."""
-        lasting: list[tuple[int | None, int]] = []  # where a step starts, or None to close; the count before it
+        pieces = _STEP.split(text)  # each step's rule, and the rest of it
+        lasting: list[tuple[int, int]] = []  # a rule's place in `pieces`, or 0 to close; the count of points by then
         opened: list[int] = []
         listed = self.listed
-        for step in _STEP.finditer(text):
-            if (rule := step[1]) in _CLOSING:
+        for place in range(1, len(pieces), 2):
+            if (rule := pieces[place]) == "split":
+                lasting.append((place, listed))
+                opened.append(len(lasting))
+            elif rule in _CLOSING:
                 listed += rule == "point"
                 if opened:
                     del lasting[opened.pop() :]
-                lasting.append((None, listed))
+                lasting.append((0, listed))
             else:
-                lasting.append((step.start(), listed))
-                if rule == "split":
-                    opened.append(len(lasting))
-                elif rule == "join" and opened:
+                lasting.append((place, listed))
+                if rule == "join" and opened:
                     opened.pop()
-        for start, self.listed in lasting:
-            if start is None:
-                self.close()
+        for place, self.listed in lasting:
+            if place:
+                self.apply(checker.DECODER.raw_decode(f'["{pieces[place]}"{pieces[place + 1]}')[0])
             else:
-                self.apply(checker.DECODER.raw_decode(text, start)[0])
+                self.close()
 
 
 # ---- Dealing the stretches out ----
 
 
-def _length(state: bytes) -> int:
-    """Of the next stretch. Its state travels with it, and must not outweigh it."""
-    return max(1 << 17, len(state))
+def _length(share: int, state: bytes) -> int:
+    """Of the next stretch. It shrinks with a worker's share of the rest, so that all end together.
+
+    But its state travels with it, and must not outweigh it.
+    """
+    return max(min(share // 4, 1 << 20), 1 << 16, len(state))
 
 
 class _Reader(checker.Reader):
@@ -124,11 +130,12 @@ class _Dealer(ExitStack):
         self.running: set[concurrent.futures.Future[bool]] = set()
 
     def _open(self, file: io.BufferedReader) -> checker.Reader:
-        self.reader = _Reader(file)
+        self.file, self.reader = file, _Reader(file)
+        self.size = os.fstat(file.fileno()).st_size
         return self.reader
 
     def _start(self, claim: checker.Claim) -> checker.Proof:
-        self.proof, self.reader.stretch = checker.Proof(claim), _length(b"")
+        self.proof, self.reader.stretch = checker.Proof(claim), _length(0, b"")
         return self.proof
 
     def _undealt(self) -> Iterator[Any]:
@@ -150,7 +157,7 @@ class _Dealer(ExitStack):
         for (text,) in stretches:
             _Skimmer(self.proof).skim(text)
             before, after = after, pickle.dumps(_state(self.proof))
-            self.reader.stretch = _length(after)
+            self.reader.stretch = _length((self.size - self.file.tell()) // self.jobs, after)
             self.running.add(self.pool.submit(_confirm, before, text, after))
             self._wait(BACKLOG * self.jobs)
 
