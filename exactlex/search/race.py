@@ -18,6 +18,7 @@ from exactlex.search.trials import TRIAL_EFFORT, Trials, bound_of
 
 FREE_CUTS = 2e8  # the effort that cuts may take before plain branching sets out
 LAGGING_SHARE = 0.5  # of their effort, for plain branching while its bound is no better
+CATCHING_UP = 4e9  # the effort that branching with cuts gets before it loses: it starts slowly, and often wins later
 
 
 class Race:
@@ -32,6 +33,9 @@ class Race:
         cut = self.trials.open("cuts", self.plan, self._cut(basis))
         while cut.nodes < nodes and cut.effort < TRIAL_EFFORT:
             self.trials.stride(cut, nodes, TRIAL_EFFORT)
+            self._keep_pace(cut.effort, bound_of(cut))
+        while self.plain and bound_of(self.plain) > bound_of(cut) and cut.effort < CATCHING_UP:
+            self.trials.stride(cut)
             self._keep_pace(cut.effort, bound_of(cut))
         rivals = [cut, self.plain] if self.plain else [cut]
         return [attempt for attempt in rivals if bound_of(attempt) == max(map(bound_of, rivals))]
