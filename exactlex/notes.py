@@ -1,6 +1,6 @@
 """Progress within a long job, such as an LP or the rounds of cuts, for a later run to go on from.
 
-A note only saves time: whatever is read from one is proved again by the steps that use it.
+A note only saves time. The checker still judges every step that comes of it.
 """
 
 import hashlib
