@@ -3,11 +3,15 @@
 import multiprocessing
 import os
 import signal
+import subprocess
+import sys
+import threading
 from dataclasses import replace
 
 import pytest
 
 from exactlex import enumerate_points, solve, write
+from exactlex.search.cluster import Cluster
 from exactlex.search.tree import Tree
 from exactlex.search.walk import Walker
 from tests.models import LOOSE, SPLIT
@@ -96,3 +100,35 @@ def test_a_lost_scheduler_ends_the_run_and_its_checkpoint_goes_on(monkeypatch):
     resumed, fresh = enumerate_points(LOOSE, checkpoint="c.ck").finish(), enumerate_points(LOOSE).finish()
     assert (resumed.count, resumed.verified) == (fresh.count, True)
     assert resumed.stats.nodes < fresh.stats.nodes
+
+
+@pytest.fixture
+def scheduler():
+    """A process of its own, and its address. It is killed after a minute, so that a hang becomes a failure."""
+    distributed = pytest.importorskip("distributed")
+    loopback = ["--host", "127.0.0.1", "--port", "0", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    command = [sys.executable, "-m", "dask", "scheduler", "--scheduler-file", "scheduler.json", *loopback]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+        (guard := threading.Timer(60, process.kill)).start()
+        try:
+            with distributed.Client(scheduler_file="scheduler.json") as client:
+                address = client.scheduler.address
+            yield process, address
+        finally:
+            guard.cancel()
+            process.kill()
+
+
+def test_ctrl_c_ends_a_run_whose_scheduler_is_silent(monkeypatch, cli, scheduler):
+    (process, address), count_workers = scheduler, Cluster._count_workers
+
+    def freeze_and_count(cluster):
+        monkeypatch.setattr(Cluster, "_count_workers", count_workers)
+        process.send_signal(signal.SIGSTOP)
+        signal.raise_signal(signal.SIGINT)
+        count_workers(cluster)
+
+    monkeypatch.setattr(Cluster, "_count_workers", freeze_and_count)
+    write(SPLIT, "m.lp")
+    outcome = cli("solve", "m.lp", "--scheduler", address, "--json").json
+    assert (outcome["status"], outcome["reason"], process.poll()) == ("unknown", "interrupted", None)

@@ -2,6 +2,7 @@
 
 import time
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from typing import Any
 
 from exactlex.budget import Stopped
@@ -9,6 +10,8 @@ from exactlex.errors import InputError
 from exactlex.search.workers import Workers
 
 CONNECT_SECONDS = 10
+COUNT_SECONDS = 2  # between two counts of the workers, which come and go
+REPLY_SECONDS = 2  # the longest wait on the scheduler, so that a silent one cannot hold off a time limit or Ctrl-C
 
 
 class Cluster(Workers):
@@ -21,12 +24,18 @@ class Cluster(Workers):
         self._counted = 0.0
 
     def idle(self) -> int:
-        if time.monotonic() > self._counted + 2:  # workers come and go
-            try:
-                self.jobs, self._counted = max(1, sum(self._client.nthreads().values())), time.monotonic()
-            except Exception as error:  # Dask has no one type for a lost connection
-                self._survive(error)
+        if time.monotonic() > self._counted + COUNT_SECONDS:
+            self._count_workers()
+            self._counted = time.monotonic()
         return super().idle()
+
+    def _count_workers(self) -> None:
+        try:
+            self.jobs = max(1, sum(self._client.nthreads(callback_timeout=REPLY_SECONDS).values()))
+        except Exception as error:  # Dask has no one type for a lost connection
+            is_only_slow = isinstance(error, TimeoutError) and self._client.status == "running"
+            if not is_only_slow:
+                self._survive(error)
 
     def _survive(self, error: Exception) -> None:
         from distributed import KilledWorker
@@ -47,7 +56,8 @@ class Cluster(Workers):
     def close(self) -> None:
         self.cancel()
         if self._owns_client:
-            self._client.close()
+            with suppress(TimeoutError):
+                self._client.close(timeout=REPLY_SECONDS)
 
 
 def _connect(address: str) -> Any:
