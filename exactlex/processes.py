@@ -25,6 +25,16 @@ def _follow_parent(parent: int, prepare: Callable[[Any], None] | None, argument:
         prepare(argument)
 
 
+def _one_at_a_time(action: Callable[[], None]) -> Callable[[], None]:
+    lock = threading.Lock()
+
+    def locked() -> None:
+        with lock:
+            action()
+
+    return locked
+
+
 class LocalPool(ProcessPoolExecutor):
     """Python's pool can wait for ever on a worker that died halfway through a message, so this one looks after that.
 
@@ -39,6 +49,9 @@ class LocalPool(ProcessPoolExecutor):
         super().__init__(jobs, context, _follow_parent, (os.getpid(), prepare, argument))
         inner: Any = self  # nothing public leads to the processes or the pipes
         self._workers, self._pipe_ends = inner._processes, (inner._result_queue._writer, inner._call_queue._reader)
+        for end in self._pipe_ends:
+            # Python's own threads close these too, and closing one twice could hit a file that was opened meanwhile.
+            end.close = _one_at_a_time(end.close)
 
     def notice_losses(self) -> None:
         """Call this while waiting. If a worker has died, every open future then fails with BrokenExecutor."""

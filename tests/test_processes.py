@@ -60,8 +60,22 @@ if os.path.exists("killed") and count.status == "complete" and count.verified:
     print("ended")
 """
 
+STOPPED_WHILE_CLOSING_IS_SLOW = """
+def close(connection, close=multiprocessing.connection.Connection._close):
+    close(connection)
+    time.sleep(0.2)  # in which Python's own thread comes to close the same pipe
 
-@pytest.mark.parametrize("case", ["STOPPED_WHILE_SENDING", "STOPPED_WITH_A_FULL_PIPE", "KILLED_WHILE_SENDING"])
+pool = LocalPool(2)
+pool.submit(time.sleep, 600)
+time.sleep(0.2)
+multiprocessing.connection.Connection._close = close
+pool.stop()
+print("ended")
+"""
+CASES = ["STOPPED_WHILE_SENDING", "STOPPED_WITH_A_FULL_PIPE", "KILLED_WHILE_SENDING", "STOPPED_WHILE_CLOSING_IS_SLOW"]
+
+
+@pytest.mark.parametrize("case", CASES)
 def test_the_run_ends_quietly(case):
     code = f"{START}sys.path.append({str(ROOT)!r})\n{globals()[case]}"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=120)
