@@ -25,7 +25,7 @@ from exactlex.search.plan import Orders, Task
 from exactlex.search.planner import Planner
 from exactlex.search.trials import Trials
 
-ROUNDS = 7
+ROUNDS = 21
 # Assumed: Dask documents about 1 ms of overhead a task.
 DISPATCH_SECONDS = 0.001
 
