@@ -7,10 +7,14 @@ import subprocess
 import sys
 import threading
 from dataclasses import replace
+from itertools import chain, repeat
 
 import pytest
 
 from exactlex import enumerate_points, solve, write
+from exactlex.budget import Budget
+from exactlex.search import batches, driver, planner
+from exactlex.search.attempt import Attempt
 from exactlex.search.cluster import Cluster
 from exactlex.search.tree import Tree
 from exactlex.search.walk import Walker
@@ -41,6 +45,30 @@ def kill_once_under_way(monkeypatch, victims):
 
 def test_local_workers_give_the_same_answers():
     assert answers(jobs=3) == answers()
+
+
+def test_the_batch_walked_alone_ends_when_the_workers_are_due(monkeypatch):
+    clock, walk, walked = chain([0], repeat(1)), Attempt.walk, []
+
+    def walk_and_count(attempt, *arguments, **options):
+        arrivals = walk(attempt, *arguments, **options)
+        walked.append(sum(piece.nodes for _, piece in arrivals))
+        return arrivals
+
+    monkeypatch.setattr(Attempt, "walk", walk_and_count)
+    monkeypatch.setattr(Budget, "seconds", property(lambda budget: next(clock)))
+    monkeypatch.setattr(driver, "ALONE_SECONDS", 1e-9)
+    for trial in ("LATTICE_TRIAL", "SHORT_TRIAL"):
+        monkeypatch.setattr(planner, trial, 0)  # so that the batch starts on a large task
+    assert enumerate_points(LOOSE, jobs=2).finish().verified
+    assert walked[-1] == 1
+
+
+def test_batches_shorten_as_the_queue_runs_out(monkeypatch):
+    for name, value in {"WORKER_SECONDS": 1, "HUNGRY_SECONDS": 0.05}.items():
+        monkeypatch.setattr(batches, name, value)
+    seconds = [batches.next_batch(waiting, 1, 3).seconds for waiting in (1000, 16, 4, 1)]
+    assert batches.WORKER_SECONDS == seconds[0] > seconds[1] > seconds[2] > seconds[3] == batches.HUNGRY_SECONDS
 
 
 def test_a_killed_local_worker_costs_only_its_task(monkeypatch):

@@ -47,11 +47,12 @@ class Attempt:
         most = self.orders.points
         return replace(self.orders, incumbent=self.tree.incumbent, points=most and most - self.tree.count)
 
-    def walk(self, nodes: int, effort: float = math.inf) -> Arrivals:
+    def walk(self, nodes: int, effort: float = math.inf, seconds: float = math.inf) -> Arrivals:
         """The next task, on this core."""
         if not (numbers := self.tree.take(1)):
             return []
         orders = replace(self.next_orders(), nodes=nodes, effort=effort, horizon=self.tree.horizon(numbers[0]))
+        orders.seconds = min(orders.seconds or math.inf, seconds)
         return list(zip(numbers, self.walker.run_batch([self.tree.open[numbers[0]]], orders)))
 
     def absorb(self, arrivals: Arrivals) -> Iterator[Points]:

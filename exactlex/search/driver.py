@@ -1,5 +1,6 @@
 """Runs searches: on this core at first, and on the workers once a search has proved long."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -55,10 +56,12 @@ class Driver:
                     raise Stopped(attempt.reason)
                 if tree.plan.endless and self.budget.nodes > node_limit:
                     raise Stopped(tree.plan.endless)
-                if self.workers and self.budget.seconds > ALONE_SECONDS:
+                alone = ALONE_SECONDS - self.budget.seconds if self.workers else math.inf
+                if self.workers and alone <= 0:
                     yield from attempt.absorb(self._gather(self.workers, tree, attempt.next_orders()))
                 else:
-                    yield from attempt.absorb(attempt.walk(DIVE_NODES if goal == "optimum" else BATCH_NODES))
+                    nodes = DIVE_NODES if goal == "optimum" else BATCH_NODES
+                    yield from attempt.absorb(attempt.walk(nodes, seconds=alone))
         finally:
             if self.workers:
                 self.workers.cancel()
