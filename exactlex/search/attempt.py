@@ -52,7 +52,7 @@ class Attempt:
         if not (numbers := self.tree.take(1)):
             return []
         orders = replace(self.next_orders(), nodes=nodes, effort=effort, horizon=self.tree.horizon(numbers[0]))
-        orders.seconds = min(orders.seconds or math.inf, seconds)
+        orders.seconds = min(orders.seconds, seconds)
         return list(zip(numbers, self.walker.run_batch([self.tree.open[numbers[0]]], orders)))
 
     def absorb(self, arrivals: Arrivals) -> Iterator[Points]:

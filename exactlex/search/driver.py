@@ -71,7 +71,7 @@ class Driver:
     ) -> tuple[Attempt, Iterable[Points]]:
         """The attempt to go on with, and the points that it has already."""
         journal, key = self.journal, self.journal.key(scope, goal, most, incumbent)
-        orders = Orders(0, None, incumbent, None, most, journal.keeps_steps)
+        orders = Orders(0, incumbent=incumbent, points=most, writes_steps=journal.keeps_steps)
         if journal.is_lasting:
             orders.seconds, orders.patience = SLICE_SECONDS, PATIENCE_SECONDS
         if (chosen := journal.read_note(key)) and (stored := journal.stored_plan(chosen)):

@@ -59,7 +59,7 @@ class Orders:
     """How far to take a batch of tasks."""
 
     nodes: int
-    seconds: float | None = None
+    seconds: float = math.inf
     incumbent: Exact | None = None  # the best cost so far
     horizon: float | None = None  # cases that cost more than this are left for later
     points: int | None = None  # stop after this many

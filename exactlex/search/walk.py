@@ -89,7 +89,7 @@ class Walker:
         """Pieces for the first few tasks: as many as the orders allow, and at least one."""
         pieces: list[Piece] = []
         nodes, points = orders.nodes, orders.points or math.inf
-        self.until = time.monotonic() + (orders.seconds or math.inf)
+        self.until = time.monotonic() + orders.seconds
         self.most_effort = self.budget.effort + orders.effort
         self.writes, self.give_up = orders.writes_steps, time.monotonic() + (orders.patience or math.inf)
         # A solution from an earlier batch counts only if it arrived.
